@@ -1,0 +1,1 @@
+"""Littoral: how much can be harvested, by which rule, and where."""

@@ -1,0 +1,3 @@
+from littoral.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Fits to catch and effort, with their diagnostics and projections."""

@@ -1,0 +1,60 @@
+"""One stock's history, in the form that every fit takes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from littoral.core.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Index:
+    """A series proportional to biomass: one positive value a year, NaN where there is none."""
+
+    name: str
+    values: Floats
+    errors: Floats | None = None
+    """Standard errors on the log scale (about the CV), positive wherever there is a value."""
+    errors_are_relative: bool = False
+    """The errors only weigh the years against each other, as SPiCT's `stdevfac` does."""
+    time: float | None = None
+    """When in the year it is measured, 0 to 1, if the file says."""
+    from_effort: bool = False
+    """It was worked out as catch / effort, and is no column of the file."""
+
+    @property
+    def observed(self) -> Flags:
+        return ~np.isnan(self.values)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class CatchData:
+    """Consecutive years, each with a catch of zero or more, and the indices to fit."""
+
+    name: str
+    years: Ints
+    catch: Floats
+    indices: tuple[Index, ...]
+    effort: Floats | None = None
+    """NaN where unknown. The fits see it only through `indices`, Schnute's regression aside."""
+    catch_unit: str = ""
+    notes: tuple[str, ...] = ()
+    """How the input was understood, a sentence each."""
+    warnings: tuple[str, ...] = ()
+    """Doubts about the input that should lower trust in any answer."""
+
+    def without_last(self, count: int) -> "CatchData":
+        """The data as they stood `count` years earlier."""
+        kept = slice(0, len(self.years) - count)
+        indices = tuple(
+            replace(
+                index,
+                values=index.values[kept],
+                errors=None if index.errors is None else index.errors[kept],
+            )
+            for index in self.indices
+        )
+        effort = None if self.effort is None else self.effort[kept]
+        return replace(
+            self, years=self.years[kept], catch=self.catch[kept], indices=indices, effort=effort
+        )

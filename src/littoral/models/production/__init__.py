@@ -1,0 +1,1 @@
+"""Surplus production: growth curves, reference points and connected patches."""

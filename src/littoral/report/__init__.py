@@ -1,0 +1,1 @@
+"""Results as people read them: text, figures and the HTML report."""
