@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from littoral.cli.inspect import inspect
 from littoral.core.errors import InputError
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(inspect)
 
 
 @app.callback()
