@@ -1,21 +1,116 @@
 """`littoral inspect`: how an input was understood."""
 
+from __future__ import annotations
+
+import json
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from littoral.cli.reading import with_reading_options
+from littoral.core.errors import InputError
+
+if TYPE_CHECKING:
+    from littoral.assessment.data import CatchData
+    from littoral.formats.catch import Reading, Unusable
 
 
 @with_reading_options
 def inspect(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The input to read.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Catch data, in one file or several."),
+    ],
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the clean table.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON value.")] = False,
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Say how an input is understood."""
-    from littoral.formats.catch import ReadOptions, read_catch
+    """Say how an input is understood: which column is what, and any problems."""
+    from littoral.formats.catch import ReadOptions, Unusable, clean_table, read_catch
 
-    for stock in read_catch(files, ReadOptions(**reading)).stocks:
-        print(stock.name)
+    if as_csv and as_json:
+        raise InputError("--csv and --json cannot both be printed.", "Give one of them.")
+    found = read_catch(files, ReadOptions(**reading))
+    first = found.stocks[0]
+    if len(found.stocks) == 1 and isinstance(first, Unusable) and not _is_catch_only(first):
+        raise first.error
+    summaries = [_summary(stock, found) for stock in found.stocks]
+    if as_json:
+        paths = [str(path) for path in found.paths]
+        print(json.dumps({"files": paths, "notes": found.notes, "stocks": summaries}, indent=2))
+    elif as_csv:
+        table = clean_table(found)
+        print(table.to_csv(index=False, lineterminator="\n", float_format=_shortest), end="")
+        for summary in summaries:
+            about = f"{summary['stock']}: " if len(summaries) > 1 else ""
+            for line in _doubts(summary):
+                print(_printable(about + line), file=sys.stderr)
+    else:
+        lines = [*found.notes, *(line for summary in summaries for line in _lines(summary))]
+        print("\n".join(map(_printable, lines)))
+
+
+def _is_catch_only(stock: Unusable) -> bool:
+    import numpy as np
+
+    data = stock.partial
+    return data is not None and not data.indices and not np.isnan(data.catch).any()
+
+
+def _summary(stock: CatchData | Unusable, found: Reading) -> dict[str, Any]:
+    from littoral.formats.catch import Unusable
+
+    data, problem = (stock.partial, stock.error) if isinstance(stock, Unusable) else (stock, None)
+    summary = {"stock": stock.name, "usable": not problem, "problem": problem and str(problem)}
+    if data is None:
+        return summary | {"notes": [], "warnings": []}
+    indices = [
+        {
+            "name": index.name,
+            "years": int(index.observed.sum()),
+            "has_errors": index.errors is not None,
+            "time": index.time,
+        }
+        for index in data.indices
+    ]
+    return summary | {
+        "first_year": int(data.years[0]),
+        "last_year": int(data.years[-1]),
+        "catch_unit": data.catch_unit,
+        "has_effort": data.effort is not None,
+        "indices": indices,
+        "notes": [note for note in data.notes if note not in found.notes],
+        "warnings": list(data.warnings),
+    }
+
+
+def _lines(summary: dict[str, Any]) -> list[str]:
+    title = summary["stock"]
+    if "first_year" in summary:
+        unit = f", in {summary['catch_unit']}" if summary["catch_unit"] else ""
+        title += f": catch from {summary['first_year']} to {summary['last_year']}{unit}"
+    indices = [
+        f'Index "{index["name"]}": {index["years"]} years'
+        + (", with errors." if index["has_errors"] else ".")
+        for index in summary.get("indices", ())
+    ]
+    return ["", title, *(f"  {line}" for line in indices + summary["notes"] + _doubts(summary))]
+
+
+def _doubts(summary: dict[str, Any]) -> list[str]:
+    lines = [f"Warning: {warning}" for warning in summary["warnings"]]
+    if summary["problem"]:
+        lines.append("Cannot be fitted: " + summary["problem"].replace("\n", " "))
+    return lines
+
+
+def _shortest(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _printable(text: str) -> str:
+    """Names come from the file, and must not steer the terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)

@@ -14,7 +14,7 @@ class Unusable:
     name: str
     error: InputError
     partial: CatchData | None = None
-    """What could be read of it, for showing only: years may be absent and catches NaN."""
+    """What could be read of it, for showing only: it may lack indices, or have NaN for a catch."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

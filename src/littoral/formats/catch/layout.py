@@ -1,0 +1,224 @@
+"""Which column of a table holds what."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from littoral.core.errors import InputError
+from littoral.core.names import name_key, resolve
+from littoral.formats.catch import vocabulary as known
+from littoral.formats.catch.headings import MEASURES, Role, label_of, label_role, measure_heading
+from littoral.formats.catch.options import ReadOptions
+from littoral.formats.tables.cells import Cell, Table, as_text, quoted
+from littoral.formats.tables.numbers import is_missing, is_number
+from littoral.formats.tables.times import CALENDAR, moment, moments
+from littoral.formats.tables.words import listing, words
+
+_SAMPLE = 500
+
+
+@dataclass(slots=True, eq=False)
+class Measure:
+    """A column of numbers that is read."""
+
+    column: str
+    role: Role
+    label: str
+    addends: tuple[str, ...] = ()
+    """The columns whose sum it is, if it is no column itself."""
+
+
+@dataclass(slots=True, eq=False)
+class Layout:
+    table: Table
+    year: str
+    labels: dict[Role, str] = field(default_factory=dict)
+    measures: list[Measure] = field(default_factory=list)
+    spare: list[str] = field(default_factory=list)
+    """Named columns of numbers that the title of the sheet or file may yet explain."""
+
+    def having(self, role: Role) -> list[Measure]:
+        return [measure for measure in self.measures if measure.role is role]
+
+    @property
+    def unread(self) -> list[str]:
+        read = {self.year, *self.labels.values()}
+        read.update(name for m in self.measures for name in m.addends or (m.column,))
+        return [name for name in self.table.columns if name not in read]
+
+
+def find_column(table: Table, name: str | None) -> str | None:
+    """The column that a user means, or None if this table has no such column."""
+    if name is None:
+        return None
+    if any(name_key(name) == name_key(column) for column in table.columns):
+        return resolve(name, table.columns, "column", table.origin.place)
+    alike = [column for column in table.columns if words(column) == words(name)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def addends(table: Table, name: str) -> list[str]:
+    """The column of that name, or the columns of `A+B`; empty unless the table has them all."""
+    exact = any(name_key(name) == name_key(column) for column in table.columns)
+    found = [find_column(table, part.strip()) for part in ([name] if exact else name.split("+"))]
+    return list(dict.fromkeys(filter(None, found))) if all(found) else []
+
+
+def holds_numbers(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_missing(cell)][:_SAMPLE]
+    # "12 t" and "<5" count, so that they are refused by their row and not passed over.
+    numeric = sum(is_number(cell) or as_text(cell).lstrip("<>~ ")[:1].isdigit() for cell in filled)
+    return 2 * numeric >= len(filled)
+
+
+def ambiguous(columns: list[str], what: str, flag: str, place: str, more: str = "") -> InputError:
+    return InputError(
+        f"{listing(map(quoted, columns))} could each be the {what}.",
+        f"Say which with {flag}, for example {flag} {quoted(columns[0])}.{more}",
+        place,
+    )
+
+
+def find_layout(table: Table, options: ReadOptions) -> Layout | None:
+    """The roles of a table's columns, or None if it has no column of years."""
+    chosen = _chosen_measures(table, options)
+    labels = {
+        role: column
+        for role, name in ((Role.STOCK, options.by), (Role.GEAR, options.gear_column))
+        if (column := find_column(table, name))
+    }
+    taken = {find_column(table, name) for name in options.ignore_columns} | set(labels.values())
+    taken.update(name for measure in chosen for name in measure.addends or (measure.column,))
+    free = [name for name in table.columns if name not in taken]
+    year = find_column(table, options.year_column) or _year_column(table, free)
+    if year is None:
+        return None
+    layout = Layout(table, year, labels, chosen)
+    free = [name for name in free if name != year and name not in table.unnamed]
+    free = _claim_labels(layout, free)
+    _claim_measures(layout, [name for name in free if holds_numbers(table.columns[name])], options)
+    return layout
+
+
+def named_measures(options: ReadOptions) -> dict[Role, tuple[str, ...]]:
+    return {
+        Role.CATCH: (options.catch_column,) if options.catch_column else (),
+        Role.EFFORT: (options.effort_column,) if options.effort_column else (),
+        Role.INDEX: options.index_columns,
+        Role.ERROR: options.se_columns,
+    }
+
+
+def _chosen_measures(table: Table, options: ReadOptions) -> list[Measure]:
+    measures = []
+    for role, names in named_measures(options).items():
+        for name in names:
+            if parts := addends(table, name):
+                label = label_of(parts[0]) if role in (Role.INDEX, Role.ERROR) else ""
+                measures.append(Measure(" + ".join(parts), role, label, tuple(parts)))
+    return measures
+
+
+def _years(table: Table, column: str) -> list[int | None]:
+    return [found.year if found else None for found in moments(table, column)]
+
+
+def _holds_times(cells: list[Cell], calendar: bool = True) -> bool:
+    found = [moment(cell) for cell in cells[:_SAMPLE] if not is_missing(cell)]
+    times = sum(bool(time and (time.year in CALENDAR or not calendar)) for time in found)
+    return 2 * times > len(found)
+
+
+def _year_column(table: Table, free: list[str]) -> str | None:
+    years = [name for name in free if label_role(name) is Role.YEAR]
+    dates = [name for name in free if label_role(name) is Role.DATE]
+    unexplained = [
+        name
+        for name in free
+        if words(name) == ("y",) or (name == free[0] and not _is_measure(name))
+        if len(set(table.columns[name])) > 1
+    ]
+    dated = [name for name in years if _holds_times(table.columns[name])]
+    candidates = (
+        dated
+        or [name for name in dates if any(_years(table, name))]
+        or [name for name in years if _holds_times(table.columns[name], calendar=False)]
+        or [name for name in unexplained if _holds_times(table.columns[name])]
+        or [name for name in free if name in table.unnamed and _counts_years(table, name)][:1]
+        or years + dates
+    )
+    if any(_years(table, name) != _years(table, candidates[0]) for name in candidates[1:]):
+        raise ambiguous(candidates, "year, and they differ", "--year-column", table.origin.place)
+    return candidates[0] if candidates else None
+
+
+def _is_measure(name: str) -> bool:
+    return measure_heading(name).role in MEASURES
+
+
+def _counts_years(table: Table, column: str) -> bool:
+    return all(year is not None and year in CALENDAR for year in _years(table, column))
+
+
+def _claim_labels(layout: Layout, free: list[str]) -> list[str]:
+    table = layout.table
+    found: dict[Role, list[str]] = {}
+    for name in free:
+        role, cells = label_role(name), table.columns[name]
+        if all(map(is_missing, cells)):
+            continue
+        if role is Role.YEAR and not _holds_times(cells):
+            role = Role.PERIOD if not holds_numbers(cells) else Role.UNKNOWN
+        if role is Role.DATE and not any(_years(table, name)):
+            role = Role.UNKNOWN
+        is_code = set(words(name)) <= known.GEAR | known.SPECIES | known.IDENTIFIER
+        if role in (Role.GEAR, Role.SPECIES) and holds_numbers(cells) and not is_code:
+            continue
+        found.setdefault(role, []).append(name)
+    for role in (Role.DATE, Role.PERIOD, Role.STOCK, Role.SPECIES, Role.GEAR):
+        if role in found and role not in layout.labels:
+            layout.labels[role] = _one_label(table, found[role], role)
+    if Role.PERIOD in layout.labels:
+        free = [name for name in free if not _is_day_of_month(table, name)]
+    return [name for name in free if name not in layout.labels.values()]
+
+
+def _one_label(table: Table, names: list[str], role: Role) -> str:
+    """Several columns may name the same thing, by a code and in words."""
+    distinct = {name: len(set(table.columns[name])) for name in names}
+    finest = max(names, key=lambda name: distinct[name])
+    if role in (Role.STOCK, Role.GEAR):
+        combinations = len(set(zip(*(table.columns[name] for name in names), strict=True)))
+        if any(count not in (1, combinations) for count in distinct.values()):
+            flag = "--by" if role is Role.STOCK else "--gear-column"
+            raise ambiguous(names, role, flag, table.origin.place)
+    return finest
+
+
+def _is_day_of_month(table: Table, name: str) -> bool:
+    days = {str(day) for day in range(1, 32)}
+    cells = (as_text(cell).lstrip("0") for cell in table.columns[name] if cell != "")
+    return " ".join(words(name)) in known.DAY and days.issuperset(cells)
+
+
+def _numbers_rows(cells: list[Cell]) -> bool:
+    """Whether a column just counts 1, 2, 3..., in whatever order the rows are sorted."""
+    counts = Counter(map(as_text, cells))
+    start = 0 if "0" in counts else 1
+    return len(cells) > 2 and all(str(start + i) in counts for i in range(len(cells)))
+
+
+def _claim_measures(layout: Layout, names: list[str], options: ReadOptions) -> None:
+    table = layout.table
+    headings = {name: measure_heading(name) for name in names}
+    for name, heading in list(headings.items()):
+        may_count = heading.weak or heading.role is Role.INDEX
+        if may_count and _numbers_rows(table.columns[name]):
+            del headings[name]
+    for role, named in named_measures(options).items():
+        plain = [name for name, h in headings.items() if h.role is role and not h.weak]
+        weak = [name for name, h in headings.items() if h.role is role and h.weak]
+        if role is Role.INDEX and layout.having(Role.EFFORT):
+            weak = []
+        if not named:
+            layout.measures += [Measure(name, role, label_of(name)) for name in plain or weak]
+    layout.spare = [name for name, h in headings.items() if h.role is not Role.UNWANTED]
