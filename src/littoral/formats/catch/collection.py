@@ -5,7 +5,6 @@ from pathlib import Path
 
 from littoral.core.errors import InputError
 from littoral.core.names import suggest
-from littoral.formats.catch import vocabulary as known
 from littoral.formats.catch.headings import MEASURES, Role, label_of, measure_heading
 from littoral.formats.catch.layout import Layout, Measure, addends, find_layout, named_measures
 from littoral.formats.catch.options import ReadOptions
@@ -75,7 +74,7 @@ def _check_names(tables: list[Table], options: ReadOptions) -> None:
     names += [name for given in named_measures(options).values() for name in given]
     names += [name for name, _ in options.where if not is_year_filter(name, options)]
     # Stocks may also be sheets or groups of columns, and then no column names them.
-    if not (known.STOCK | known.SPECIES | {"sheet"}).issuperset(words(options.by or "")):
+    if words(options.by or "") not in (("stock",), ("sheet",)):
         names.append(options.by)
     for name in filter(None, names):
         if not any(addends(table, name) for table in tables):

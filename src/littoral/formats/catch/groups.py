@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from littoral.core.errors import InputError
 from littoral.formats.catch import vocabulary as known
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.layout import ambiguous
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.series import Draft, Series
+from littoral.formats.catch.summing import raised_effort, total
 from littoral.formats.tables.cells import quoted
 from littoral.formats.tables.extent import TOTAL_WORDS
-from littoral.formats.tables.words import listing
+from littoral.formats.tables.times import MONTHS
+from littoral.formats.tables.words import listing, spans
 
 # A total that was added up from rounded parts, or rounded itself, is this close to their sum.
 _TOTAL_TOLERANCE = 0.005
@@ -19,13 +22,14 @@ _TOTAL_TOLERANCE = 0.005
 
 def separate_stocks(draft: Draft, options: ReadOptions, notes: list[str]) -> list[Draft]:
     """The stocks in a draft. In each, an effort has the label of the catch that it took."""
+    _sum_months(draft)
     catches = draft.having(Role.CATCH)
     if len({catch.key for catch in catches}) < len(catches):
         raise _which_catch(draft)
     parts = [catch for catch in catches if not _is_total(catch)]
     others = {series.key for series in draft.series if series.role in (Role.EFFORT, Role.INDEX)}
     partnered = sum(part.key in others for part in parts) > 1
-    asked_for_stocks = not draft.name and bool(options.by or options.stock)
+    asked_for_stocks = bool(options.by or options.stock) and not (draft.name or draft.one_stock)
     are_gears = not asked_for_stocks and (
         draft.one_stock or bool(options.standard_gear) or _are_gears(parts, partnered)
     )
@@ -44,6 +48,32 @@ def separate_stocks(draft: Draft, options: ReadOptions, notes: list[str]) -> lis
     return stocks
 
 
+def _sum_months(draft: Draft) -> None:
+    """Sheets of catch and of effort may have a row for each year and a column for each month."""
+    catches = [c for c in draft.having(Role.CATCH) if "".join(c.key) in MONTHS]
+    if len(catches) < 2:
+        return
+    efforts = {MONTHS.get("".join(effort.key)): effort for effort in draft.having(Role.EFFORT)}
+    beside = [efforts.get(MONTHS["".join(catch.key)]) for catch in catches]
+    catch = replace(catches[0], label="", values={})
+    effort = replace(catch, role=Role.EFFORT, values={}, places={})
+    partial = []
+    for year in catches[0].values:
+        landed = np.array([month.values.get(year, np.nan) for month in catches])
+        spent = np.array([month.values.get(year, np.nan) if month else np.nan for month in beside])
+        catch.values[year], effort.values[year] = total(landed), raised_effort(spent, landed)
+        if 0 < np.isnan(landed).sum() < len(landed):
+            partial.append(year)
+    if not any(beside):
+        replaced, summed = draft.having(Role.CATCH), [catch]
+    else:
+        replaced, summed = draft.having(Role.CATCH) + draft.having(Role.EFFORT), [catch, effort]
+    draft.series = summed + [series for series in draft.series if series not in replaced]
+    draft.notes.append(f"The {len(catches)} monthly columns are summed by year.")
+    if partial:
+        draft.warnings.append(f"Blank months in {spans(partial)} are counted as no catch.")
+
+
 def _is_total(series: Series) -> bool:
     return TOTAL_WORDS.issuperset(series.key)
 
@@ -54,7 +84,7 @@ def _are_gears(parts: list[Series], partnered: bool) -> bool:
     return len(parts) > 1 and (named == len(parts) or (partnered and (named > 0 or numbered)))
 
 
-def _which_catch(draft: Draft) -> Exception:
+def _which_catch(draft: Draft) -> InputError:
     names = [catch.name for catch in draft.having(Role.CATCH)]
     more = f' To add them up, give --catch-column "{"+".join(names[:8])}".'
     return ambiguous(names, "catch", "--catch-column", draft.place, more)

@@ -80,6 +80,8 @@ def measure_heading(header: str) -> Heading:
         return Heading(Role.EFFORT, weak=True)
     if found & known.CATCH:
         return Heading(Role.CATCH)
+    if units and units <= known.EFFORT_UNITS:
+        return Heading(Role.EFFORT, weak=True)
     if found & known.BIOMASS:
         return Heading(Role.INDEX, weak=True)
     if found & known.WEIGHT or (found and found <= known.WEIGHT_UNITS | {"total"}):

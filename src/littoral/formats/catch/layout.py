@@ -1,7 +1,7 @@
 """Which column of a table holds what."""
 
-from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from littoral.core.errors import InputError
 from littoral.core.names import name_key, resolve
@@ -201,17 +201,22 @@ def _is_day_of_month(table: Table, name: str) -> bool:
 
 
 def _numbers_rows(cells: list[Cell]) -> bool:
-    """Whether a column just counts 1, 2, 3..., in whatever order the rows are sorted."""
-    counts = Counter(map(as_text, cells))
-    start = 0 if "0" in counts else 1
-    return len(cells) > 2 and all(str(start + i) in counts for i in range(len(cells)))
+    """Whether a column counts the rows: from 1 in any order, or mostly in steps of 1."""
+    texts = [as_text(cell) for cell in cells]
+    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 10 for text in texts):
+        return False
+    counts = [int(text) for text in texts]
+    steps = sum(after - before == 1 for before, after in pairwise(counts))
+    first = min(*counts, 1)
+    in_steps = len(counts) > 5 and steps > 0.8 * len(counts)
+    return in_steps or sorted(counts) == list(range(first, first + len(counts)))
 
 
 def _claim_measures(layout: Layout, names: list[str], options: ReadOptions) -> None:
     table = layout.table
     headings = {name: measure_heading(name) for name in names}
     for name, heading in list(headings.items()):
-        may_count = heading.weak or heading.role is Role.INDEX
+        may_count = heading.weak or known.ROW_NUMBER.issuperset(words(name))
         if may_count and _numbers_rows(table.columns[name]):
             del headings[name]
     for role, named in named_measures(options).items():

@@ -47,7 +47,9 @@ def _is_jabba(draft: Draft, layouts: list[Layout]) -> bool:
     catches = draft.having(Role.CATCH)
     files = {layout.table.origin.place for layout in layouts if layout.table.origin.separator}
     has_total = any(not catch.key or "total" in catch.key for catch in catches)
-    return len(files) > 1 and not draft.having(Role.EFFORT) and not has_total
+    # With an index to every catch, the columns may as well be stocks.
+    paired = {catch.key for catch in catches} == {index.key for index in draft.having(Role.INDEX)}
+    return len(files) > 1 and not (draft.having(Role.EFFORT) or has_total or paired)
 
 
 def _merge(draft: Draft, stocks: dict[str, Draft], layout: Layout) -> None:

@@ -17,7 +17,7 @@ from littoral.formats.catch.merging import drafts_of_tables
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.results import Reading
 from littoral.formats.catch.rows import is_year_filter, year_filter
-from littoral.formats.catch.series import Draft
+from littoral.formats.catch.series import MOST_TABLES, Draft, too_many
 from littoral.formats.catch.spict import is_spict, read_spict
 from littoral.formats.tables.cells import Grid, Table
 from littoral.formats.tables.extent import find_tables
@@ -86,6 +86,8 @@ def _tables(grids: list[Grid], place: str) -> list[Table]:
 
 
 def _of_tables(tables: list[Table], options: ReadOptions, notes: list[str]) -> list[Draft]:
+    remedy = "Put the rows in one table, with a column that names the stock."
+    too_many(len(tables), MOST_TABLES, "tables", remedy, tables[0].origin.place)
     for table in tables:
         if is_spict(table) and not (options.year_column or options.catch_column):
             _refuse_company(len(tables), "SPiCT", table.origin.place)

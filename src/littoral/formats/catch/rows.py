@@ -1,9 +1,12 @@
 """Which rows of a table count, and what each is about."""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
 
 from littoral.core.errors import InputError
 from littoral.core.names import name_key, suggest
@@ -12,11 +15,12 @@ from littoral.formats.catch.layout import Layout, find_column, holds_numbers
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.tables.cells import Cell, Table, as_text, quoted
 from littoral.formats.tables.extent import TOTAL_WORDS
-from littoral.formats.tables.numbers import is_missing
+from littoral.formats.tables.numbers import read_numbers
 from littoral.formats.tables.times import moments
 from littoral.formats.tables.words import listing, spans, words
 
 _YEAR_RANGE = re.compile(r"(\d{1,4})?\s*(?:\.\.|:|-)\s*(\d{1,4})?|(\d{1,4})")
+_TOTAL_TOLERANCE = 0.01
 _TOTAL_PHRASE = TOTAL_WORDS | {"grand", "sub", "all", "gears", "annual", "anual", "semua"}
 
 
@@ -54,7 +58,7 @@ def select_rows(layout: Layout, options: ReadOptions) -> Table:
     keeps = year_filter(options)
     times = moments(table, layout.year)
     table = table.take([i for i, time in enumerate(times) if time is None or keeps(time.year)])
-    return _without_subtotals(table, layout)
+    return _without_subtotals(table, layout, options.decimal)
 
 
 def _matching(table: Table, column: str, values: list[str]) -> Table:
@@ -98,23 +102,37 @@ def _filled_down(layout: Layout, options: ReadOptions) -> Table:
     return table
 
 
-def _without_subtotals(table: Table, layout: Layout) -> Table:
+def _without_subtotals(table: Table, layout: Layout, decimal: str | None) -> Table:
     """Drop the rows marked Total in years whose catch is also given in parts."""
     parts = [layout.labels.get(role) for role in (Role.GEAR, Role.PERIOD, Role.DATE, Role.SPECIES)]
     parts += [name for name in layout.unread if not holds_numbers(table.columns[name])]
-    marked: set[int] = set()
-    for cells in (table.columns[name] for name in parts if name):
-        totals = {cell for cell in set(cells) if _says_total(cell)}
-        marked.update(i for i, cell in enumerate(cells) if cell in totals)
-    amounts = layout.having(Role.CATCH) or layout.having(Role.EFFORT)
-    if not marked or not amounts:
+    marked: dict[int, str] = {}
+    for name in filter(None, parts):
+        totals = {cell for cell in set(table.columns[name]) if _says_total(cell)}
+        marked |= {i: name for i, cell in enumerate(table.columns[name]) if cell in totals}
+    measures = layout.having(Role.CATCH) or layout.having(Role.EFFORT)
+    if not marked or not measures:
         return table
-    amount = table.columns[(amounts[0].addends or (amounts[0].column,))[0]]
-    stocks = table.columns.get(layout.labels.get(Role.STOCK, ""), [""] * len(table))
+    amounts = read_numbers(table, (measures[0].addends or (measures[0].column,))[0], decimal).values
+    stock = layout.labels.get(Role.STOCK) or layout.labels.get(Role.SPECIES)
+    stocks = label_texts(table, None if stock in marked.values() else stock)
     years = [time and time.year for time in moments(table, layout.year)]
     keys = list(zip(stocks, years, strict=True))
-    itemised = {key for i, key in enumerate(keys) if i not in marked and not is_missing(amount[i])}
+    itemised: defaultdict[Hashable, float] = defaultdict(float)
+    stated: defaultdict[Hashable, float] = defaultdict(float)
+    for i in np.flatnonzero(~np.isnan(amounts)).tolist():
+        (stated if i in marked else itemised)[keys[i]] += amounts[i]
     dropped = {i for i in marked if keys[i] in itemised}
+    for i in sorted(dropped):
+        # Subtotals and a grand total count the parts more than once, but always in whole.
+        times_over = stated[keys[i]] / (itemised[keys[i]] or 1)
+        if abs(times_over - round(times_over)) > _TOTAL_TOLERANCE * times_over:
+            label = f"{marked[i]}={as_text(table.columns[marked[i]][i])}"
+            raise InputError(
+                f"this total is not the sum of its year's other rows, {itemised[keys[i]]:g}.",
+                f"Correct or remove it, or read only the totals with --where {quoted(label)}.",
+                table.place(i),
+            )
     if not dropped:
         return table
     note = f"Left out as subtotals: row {spans(table.row_numbers[i] for i in dropped)}."

@@ -15,6 +15,7 @@ MOST_YEARS = 1000
 MOST_INDICES = 50
 MOST_GEARS = 500
 MOST_STOCKS = 5000
+MOST_TABLES = 500
 
 
 @dataclass(slots=True, eq=False)

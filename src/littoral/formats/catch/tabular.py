@@ -73,7 +73,9 @@ def _species_are_stocks(layout: Layout, calendar: Calendar, options: ReadOptions
     species = calendar.other_labels[layout.labels[Role.SPECIES]]
     if options.stock or len(set(species)) == 1:
         return True
-    return not options.sum_rows and find_grain(calendar, species, False) is not Grain.RECORDS
+    if options.sum_rows or calendar.is_daily:
+        return False
+    return find_grain(calendar, species, sum_rows=False) is not Grain.RECORDS
 
 
 def _read_measure(table: Table, measure: Measure, decimal: str | None, notes: list[str]) -> Numbers:

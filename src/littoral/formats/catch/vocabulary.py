@@ -37,6 +37,7 @@ INDEX = vocabulary(
     "index indices indice indeks idx survey surveys survei abundance abundancia abondance "
     "kelimpahan cpua bt acoustic acustico crucero cruzeiro"
 )
+ROW_NUMBER = vocabulary("index indice indeks idx")
 BIOMASS = vocabulary("biomass biomasa biomasse biomassa")
 ERROR = vocabulary(
     "se cv sd stderr stdev stddev sem logse logsd stdevfac ee error errors erro erreur galat "

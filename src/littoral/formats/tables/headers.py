@@ -54,7 +54,8 @@ def _belongs_above(upper: list[str], lower: list[str], is_known: Recogniser) -> 
     """Whether a row is the upper tier of a header, rather than a title."""
     names = _filled(lower)
     if _names_time(upper):
-        return not any(map(is_time_heading, names)) or len(_filled(upper)) >= len(names) / 2
+        stacked = any(all(map(is_time_heading, pair)) for pair in zip(upper, lower, strict=False))
+        return stacked or not any(map(is_time_heading, names))
     if _is_title(upper):
         return False
     if len(set(names)) < len(names):

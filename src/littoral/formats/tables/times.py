@@ -13,7 +13,7 @@ from littoral.formats.tables.words import split_unit, vocabulary, words
 YEAR_WORDS = vocabulary("year years yr yrs yyyy tahun thn ano anos anio agno anno annee annees an")
 DATE_WORDS = vocabulary("date dates datetime timestamp tanggal tgl fecha data")
 OTHER_TIME_WORDS = vocabulary(
-    "time times timec season musim temporada saison campagne safra period periode periodo "
+    "time times season musim temporada saison campagne safra period periode periodo "
     "waktu tiempo temps tempo"
 )
 _TIME_WORDS = YEAR_WORDS | DATE_WORDS | OTHER_TIME_WORDS
@@ -64,7 +64,10 @@ def is_time_heading(cell: Cell) -> bool:
     """Whether a header names time and nothing else: `Fishing year`, but not `Catch per year`."""
     if not isinstance(cell, str):
         return False
-    found = set(words(split_unit(cell)[0]))
+    # pandas calls a second Year column Year.1.
+    found = set(words(split_unit(re.sub(r"\.\d$", "", cell))[0]))
+    if "data" in found and found & {"catch", "landing", "fishing", "fishery", "fish"}:
+        return False
     return bool(found & _TIME_WORDS) and found <= _TIME_WORDS | _QUALIFIERS
 
 

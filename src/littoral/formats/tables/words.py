@@ -8,6 +8,7 @@ from collections.abc import Iterable
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CASE_CHANGE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%/$€£]")
+_REPEAT_NUMBER = re.compile(r" #\d+$")
 _LONGEST_HEADER = 300
 
 
@@ -33,6 +34,7 @@ def _repaired(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """A header without what it has in brackets, and what it has in them."""
+    header = _REPEAT_NUMBER.sub("", header[:_LONGEST_HEADER])
     inside = [part.strip() for part in _BRACKETED.findall(header)]
     outside = _BRACKETED.sub(" ", header).strip()
     return (outside, ", ".join(inside)) if outside else (header, ", ".join(inside))
