@@ -87,6 +87,19 @@ def test_money_row_numbers_and_model_output_are_ignored_by_name(read):
     assert '"Index", "Catch value (USD)", "official_B_Bmsy" and "cpue_lower"' in stock.notes[1]
 
 
+@pytest.mark.parametrize(
+    "header", ["SST index", "Survey stations", "Harvest rate", "ln CPUE", "TAC"]
+)
+def test_lookalikes_are_not_data(read, header):
+    stock = read(f"year,catch,Effort index,{header} | 2001,10,5,7 | 2002,30,10,8")
+    assert names(stock) == ["catch / effort"]
+    assert f'Columns ignored: "{header}".' in stock.notes
+
+
+def test_total_catch_over_the_effort_of_one_gear_is_doubted(read):
+    assert "one gear only" in read(f"year,Total catch,Longline effort | {BODY}").warnings[0]
+
+
 def test_two_plausible_columns_are_a_question(read, refusal):
     text = "year,landings,catch,cpue | 2001,1,2,5 | 2002,3,4,4"
     assert "--catch-column" in refusal(text)

@@ -64,6 +64,18 @@ def test_monthly_catch_rates_are_pooled_by_effort(read):
     assert stock.indices[0].values.tolist() == [6, 2]
 
 
+def test_summing_across_titles_is_doubted(read):
+    rows = "2001,1,10,5 | 2001,2,30,10"
+    stock = read(f"year,season,catch,effort | Hake | {rows} | Sole | {rows}")
+    assert stock.catch.tolist() == [80]
+    assert 'titles "Sole"' in stock.warnings[0]
+
+
+def test_stocks_with_years_across(read):
+    text = "Species,,2001,2002,2003 | Hake,Catch,1,2,3 | ,Effort,4,5,9 | Sole,Catch,3,2,3"
+    assert read(text + " | ,Effort,2,5,7", stock="Sole").effort.tolist() == [2, 5, 7]
+
+
 def test_mixed_units_are_refused(refusal):
     assert "mixes the units" in refusal("year,catch,unit,cpue | 2001,1,t,2 | 2002,900,kg,3")
     assert "different units" in refusal("year,Trawl catch (t),Seine catch (kg),cpue | 2001,1,2,3")
@@ -87,6 +99,11 @@ def test_gears_are_standardised(read, text):
     assert (stock.catch.tolist(), stock.effort.tolist()) == ([100, 88], [12.5, 22])
     assert "Fishing power: Line 0.25, Trawl 1." in " ".join(stock.notes)
     assert read(text, standard_gear="line").effort.tolist() == [50, 88]
+
+
+def test_spellings_of_a_gear_are_one_gear_but_size_classes_are_not(read):
+    rows = "2001,Línea <12m,8,2 | 2001,Línea >12m,8,1 | 2002,linea <12 m.,6,3"
+    assert read(f"year,gear,catch,effort | {rows}").effort.tolist() == [4, 3]
 
 
 def test_a_gear_that_drops_out_is_doubted(read, refusal):

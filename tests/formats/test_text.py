@@ -25,6 +25,7 @@ def test_a_code_page_of_another_script(write):
 def test_what_is_not_text_is_refused(tmp_path, monkeypatch):
     (tmp_path / "picture").write_bytes(b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR")
     (tmp_path / "cut").write_bytes("year".encode("utf-16")[:-1])
+    (tmp_path / "mixed").write_bytes("Año,Días\n".encode() + b"Merl\xfa")
     (tmp_path / "large").write_text("x" * 101)
     monkeypatch.setattr(text, "MOST_BYTES", 100)
     causes = {
@@ -32,6 +33,7 @@ def test_what_is_not_text_is_refused(tmp_path, monkeypatch):
         "": "folder",
         "picture": "not a text file",
         "cut": "damaged",
+        "mixed": "line 2: .* another encoding",
         "large": "larger than the limit",
     }
     for name, cause in causes.items():

@@ -63,6 +63,10 @@ def decode(content: bytes, place: str) -> str:
         if declared:
             cause = f"the file begins as {declared.upper()} but is damaged at byte {error.start}."
             raise InputError(cause, _SAVE_AS_TEXT, place) from None
+        if _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            cause = "the file is UTF-8, but this line has a character in another encoding."
+            raise InputError(cause, "Type it again.", f"{place}, line {line}") from None
         text = _decode_legacy(content)
     # Files joined end to end carry marks in the middle; DOS editors pad the end.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
@@ -81,6 +85,11 @@ def _declared_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content[:_SAMPLE].decode("utf-8", errors="replace")
+    return 2 * text.count("\ufffd") < sum(not char.isascii() for char in text)
 
 
 def _decode_legacy(content: bytes) -> str:

@@ -57,7 +57,7 @@ def find_calendar(table: Table, layout: Layout) -> Calendar:
     others = [name for name in layout.unread if not holds_numbers(table.columns[name])]
     others = [name for name in others if name not in table.unnamed]
     others += [name for role, name in layout.labels.items() if role is Role.SPECIES]
-    gears = label_texts(table, layout.labels.get(Role.GEAR))
+    gears = label_texts(table, layout.labels.get(Role.GEAR), key=words)
     other_labels = {name: label_texts(table, name) for name in others}
     return Calendar(table, years, parts, months, gears, other_labels, len(days) > 1)
 

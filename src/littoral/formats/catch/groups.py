@@ -133,6 +133,11 @@ def _stock_of(catch: Series, draft: Draft) -> Draft:
 def _match_efforts(draft: Draft) -> None:
     catches, efforts = draft.having(Role.CATCH), draft.having(Role.EFFORT)
     if len(catches) == 1 == len(efforts):
+        if "total" in catches[0].key and known.GEAR_NAMES.intersection(efforts[0].key):
+            draft.warnings.append(
+                f"{quoted(catches[0].name)} is divided by {quoted(efforts[0].name)}, which may be "
+                "the effort of one gear only. If so, give that gear's CPUE as the index."
+            )
         efforts[0].label = catches[0].label
     keys = [effort.key for effort in efforts]
     if not catches or (len(set(keys)) == len(keys) and {c.key for c in catches}.issuperset(keys)):

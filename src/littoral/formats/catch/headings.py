@@ -61,16 +61,20 @@ def measure_heading(header: str) -> Heading:
     found, units = set(words(name)), set(words(unit))
     if (match := _CLEAN_PREFIX.fullmatch(header)) and not _is_qualifier(match[2]):
         return Heading(Role.INDEX if match[1] == "index" else Role.ERROR)
-    is_index = bool(found & (known.INDEX | known.CPUE)) or is_cpue(header)
+    is_index = bool(found & known.INDEX) or is_cpue(header)
     if found & known.ERROR or units & {"se", "cv", "sd"} or words(name) == ("s", "e"):
         of_other = not is_index and found & (known.CATCH | known.EFFORT)
         return Heading(Role.UNWANTED if of_other else Role.ERROR)
     money = (found | units) & known.MONEY - ({"value", "nilai", "valor"} if is_index else set())
     if money or (found | units) & known.DERIVED or found & known.IDENTIFIER - {"nombre"}:
         return Heading(Role.UNWANTED)
-    if is_index:
+    if is_cpue(header):
         return Heading(Role.INDEX)
-    if found & known.AVERAGE:
+    if is_index and found & known.EFFORT:
+        return Heading(Role.UNWANTED if "survey" in found else Role.EFFORT)
+    if is_index:
+        return Heading(Role.UNWANTED if found & known.NOT_ABUNDANCE else Role.INDEX)
+    if found & (known.AVERAGE | known.RATE):
         return Heading(Role.UNWANTED)
     if found & known.EFFORT:
         return Heading(Role.EFFORT)
@@ -90,7 +94,7 @@ def measure_heading(header: str) -> Heading:
 
 
 def _is_qualifier(text: str) -> bool:
-    return set(words(text)) <= known.ERROR | known.DERIVED
+    return set(words(text)) <= known.ERROR | known.DERIVED | known.NOT_ABUNDANCE
 
 
 def label_role(header: str) -> Role:

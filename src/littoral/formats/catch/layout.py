@@ -167,7 +167,8 @@ def _claim_labels(layout: Layout, free: list[str]) -> list[str]:
         if all(map(is_missing, cells)):
             continue
         if role is Role.YEAR and not _holds_times(cells):
-            role = Role.PERIOD if not holds_numbers(cells) else Role.UNKNOWN
+            is_season = not holds_numbers(cells) or set(map(as_text, cells)) <= set("1234")
+            role = Role.PERIOD if is_season else Role.UNKNOWN
         if role is Role.DATE and not any(_years(table, name)):
             role = Role.UNKNOWN
         is_code = set(words(name)) <= known.GEAR | known.SPECIES | known.IDENTIFIER

@@ -145,11 +145,13 @@ def _says_total(cell: Cell) -> bool:
     return bool(found) and found <= _TOTAL_PHRASE
 
 
-def label_texts(table: Table, column: str | None) -> list[str]:
-    """A column of names, with those that differ only in case or spacing spelled alike."""
+def label_texts(
+    table: Table, column: str | None, key: Callable[[str], Hashable] = str.casefold
+) -> list[str]:
+    """A column of names, in which those that share a key are spelled alike."""
     if column is None:
         return [""] * len(table)
-    spellings: dict[str, str] = {}
+    spellings: dict[Hashable, str] = {}
     texts = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
-    names = {cell: spellings.setdefault(text.casefold(), text) for cell, text in texts.items()}
+    names = {cell: spellings.setdefault(key(text), text) for cell, text in texts.items()}
     return [names[cell] for cell in table.columns[column]]

@@ -226,6 +226,11 @@ class _StockReader:
                     f"The records mix {len(counts)} species: {mix}. Keep one with "
                     f"--where {example}, or assess each with --by {quoted(column)}."
                 )
+        if table.subtitles and self.grain is Grain.RECORDS:
+            draft.warnings.append(
+                f"Rows are summed across the titles {listing(map(quoted, table.subtitles))}. "
+                "If these are stocks or gears, name them in a column."
+            )
         catches = [self.numbers[m].values for m in self.layout.having(Role.CATCH)]
         if self.grain is Grain.YEARS or not catches:
             return

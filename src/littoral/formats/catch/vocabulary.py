@@ -37,6 +37,12 @@ INDEX = vocabulary(
     "index indices indice indeks idx survey surveys survei abundance abundancia abondance "
     "kelimpahan cpua bt acoustic acustico crucero cruzeiro"
 )
+NOT_ABUNDANCE = vocabulary(
+    "recruitment recruit recruits reclutamiento recrutement recrutamento sst temperature "
+    "temperatura suhu oni soi enso nao nino chlorophyll rainfall upwelling climate environmental "
+    "stations station samples depth year month date time timing length condition diversity"
+)
+"""Beside "index" or "survey", these name something other than the size of the stock."""
 ROW_NUMBER = vocabulary("index indice indeks idx")
 BIOMASS = vocabulary("biomass biomasa biomasse biomassa")
 ERROR = vocabulary(

@@ -1,6 +1,7 @@
 """Cells as a file holds them, and tables with a name for each column."""
 
 import datetime
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -54,6 +55,8 @@ class Table:
     unnamed: frozenset[str] = frozenset()
     """The columns that have no header, and are named by their position."""
     notes: tuple[str, ...] = ()
+    subtitles: tuple[str, ...] = ()
+    """Lone texts between the rows, which may mean that the rows are about different things."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -72,7 +75,10 @@ def as_text(cell: Cell) -> str:
     """A cell as its owner sees it, on one line."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    return " ".join(str(cell).split())
+    text = " ".join(str(cell).split())
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(filter(str.isprintable, unicodedata.normalize("NFC", text)))
 
 
 def quoted(cell: Cell) -> str:

@@ -9,7 +9,7 @@ from littoral.formats.tables.cells import Cell, Grid, Origin, Row, Table, as_tex
 from littoral.formats.tables.delimited import is_comment
 from littoral.formats.tables.headers import Recogniser, find_header
 from littoral.formats.tables.numbers import is_missing, is_number
-from littoral.formats.tables.times import CALENDAR, is_time_heading, moment
+from littoral.formats.tables.times import CALENDAR, MONTHS, is_time_heading, moment
 from littoral.formats.tables.words import spans, vocabulary, words
 
 TOTAL_WORDS = vocabulary("total totals totaux totales subtotal sum jumlah suma soma somme")
@@ -27,6 +27,7 @@ class _Block:
     header: list[str]
     rows: list[Row]
     left_out: list[int] = field(default_factory=list)
+    subtitles: list[str] = field(default_factory=list)
 
     @property
     def time_column(self) -> int | None:
@@ -48,6 +49,7 @@ def find_tables(grid: Grid, is_known: Recogniser) -> list[Table]:
             current.left_out += [row.number for row in above]
             if _continues(rows, current):
                 current.rows += rows
+                current.subtitles += filter(None, map(_subtitle, above))
             else:
                 current.left_out += [row.number for row in rows]
     tables = [_table(block, grid.origin) for block in blocks]
@@ -56,6 +58,13 @@ def find_tables(grid: Grid, is_known: Recogniser) -> list[Table]:
         note = f"Left out as comments, since they start with #: rows {spans(commented)}."
         tables = [replace(table, notes=(*table.notes, note)) for table in tables]
     return [table for table in tables if len(table)]
+
+
+def _subtitle(row: Row) -> str:
+    texts = [as_text(cell) for cell in row.cells if cell != ""]
+    if len(texts) > 1 or is_comment(texts[0]) or not words(texts[0]):
+        return ""
+    return "" if words(texts[0])[0] in _FOOTER_WORDS | MONTHS.keys() else texts[0]
 
 
 def _is_calendar(cell: Cell) -> bool:
@@ -157,7 +166,8 @@ def _table(block: _Block, origin: Origin) -> Table:
             name = f"column {i + 1}"
             unnamed.add(name)
         columns[f"{name} #{i + 1}" if name in columns else name] = cells
-    return Table(origin, columns, [row.number for row in rows], frozenset(unnamed), tuple(notes))
+    numbers = [row.number for row in rows]
+    return Table(origin, columns, numbers, frozenset(unnamed), tuple(notes), tuple(block.subtitles))
 
 
 def _check_widths(rows: list[Row], header: list[str], origin: Origin) -> list[str]:
@@ -195,6 +205,16 @@ def _year_columns(row: Row) -> list[int]:
     return []
 
 
+def _row_names(rows: list[Row], width: int) -> Iterator[str]:
+    """The first cells of each row; blanks that lead them repeat the row above, as if merged."""
+    above = [""] * width
+    for row in rows:
+        labels = [as_text(cell) for cell in row.cells[:width]]
+        first = next((i for i, label in enumerate(labels) if label), 0)
+        above = above[:first] + labels[first:]
+        yield " ".join(filter(None, above))
+
+
 def _with_years_down(grid: Grid) -> Grid:
     """Turn a table whose years run across the columns; leave any other as it is."""
     rows = [row for row in grid.rows if not is_comment(row.cells[0])]
@@ -206,8 +226,7 @@ def _with_years_down(grid: Grid) -> Grid:
     series = [row for row in rows[top + 1 :] if _has_values(row.cells[across[0] :])]
     if grid.origin.separator:
         _check_widths(series, [as_text(cell) for cell in rows[top].cells], grid.origin)
-    names = [" ".join(map(as_text, row.cells[: across[0]])).strip() for row in series]
-    turned = [Row(0, ["year", *names])]
+    turned = [Row(0, ["year", *_row_names(series, across[0])])]
     for i in range(across[0], across[-1] + 1):
         cells = [_cell_at(row, i) for row in (rows[top], *series)]
         if any(cell != "" for cell in cells):

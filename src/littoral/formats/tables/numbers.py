@@ -20,6 +20,7 @@ _MISSING = vocabulary(
     "#div/0! - -- --- \u2013 \u2014 . .. ... \u2026 ?"
 ) | {"", "no data", "sin datos", "sem dados", "tidak ada"}
 _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
+_WIDE_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)} | {0xFF0E: ".", 0xFF0C: ","}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -60,7 +61,9 @@ def is_number(cell: Cell) -> bool:
 @functools.lru_cache(maxsize=65536)
 def readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark with which it is a number."""
-    text = text.translate(_SPACES).removeprefix("'").removesuffix("%").strip()
+    if not text.isascii():
+        text = text.translate(_SPACES).translate(_WIDE_DIGITS)
+    text = text.removeprefix("'").removesuffix("%").strip()
     return {
         mark: float(text.translate(_TO_PYTHON[mark]))
         for mark, pattern in _PATTERNS.items()

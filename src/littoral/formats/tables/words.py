@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CASE_CHANGE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_WORD = re.compile(r"[^\W\d_]+|\d+|[%/$€£]")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[%/$€£<>≤≥+]")
 _REPEAT_NUMBER = re.compile(r" #\d+$")
 _LONGEST_HEADER = 300
 
