@@ -1,0 +1,122 @@
+"""Refits that show how far the answer leans on the last years and on the curve's shape."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from littoral.assessment.data import CatchData
+from littoral.assessment.fit import LIKELIHOOD_MARGIN, Fit, Method
+from littoral.assessment.settings import Settings
+from littoral.core.errors import InputError
+from littoral.models.production.curve import settled_size, years_to_collapse
+
+PEELS = 5
+TABLED_INTENSITIES = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0, 1.05, 1.25, 1.5, 2.0, 3.0, 4.0, 5.0)
+_COSTED_INTENSITIES = (0.0, 0.5, 1.0, 2.0, 3.0)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Retrospective:
+    """Fits without the last 1, 2, ... years; None where that gave no usable fit."""
+
+    peels: tuple[Fit | None, ...]
+    mohns_rho: dict[str, float]
+    """The mean relative difference of the peels' last values from the full fit's."""
+
+    @property
+    def failed(self) -> int:
+        return sum(peel is None for peel in self.peels)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ProfilePoint:
+    intensity: float
+    fit: Fit
+    worse_by: float
+    """Its negative log-likelihood less the best one's."""
+
+    @property
+    def supported(self) -> bool:
+        return self.fit.usable and self.worse_by <= LIKELIHOOD_MARGIN
+
+
+@dataclass(frozen=True, slots=True)
+class Misjudgement:
+    """What follows from taking the assumed curve's MSY every year when another curve is true."""
+
+    assumed_intensity: float
+    true_intensity: float
+    catch: float
+    true_msy: float
+    years_to_collapse: float
+    settles_at_b_over_bmsy: float
+
+
+def usable_fit(method: Method, data: CatchData, settings: Settings) -> Fit | None:
+    try:
+        fitted = method.fit(data, settings)
+    except InputError:
+        return None
+    return fitted if fitted.usable else None
+
+
+def retrospective(method: Method, data: CatchData, settings: Settings, full: Fit) -> Retrospective:
+    peels = tuple(
+        usable_fit(method, data.without_last(count), settings) for count in range(1, PEELS + 1)
+    )
+    ratios = [
+        (
+            peel.value("b_over_bmsy") / full.best.relative_biomass[0, -1 - count],
+            peel.value("f_over_fmsy") / (full.best.relative_fishing[0, -1 - count] or math.nan),
+            peel.value("msy") / full.value("msy"),
+        )
+        for count, peel in enumerate(peels, start=1)
+        if peel is not None
+    ]
+    rho = {}
+    for column, name in enumerate(("b_over_bmsy", "f_over_fmsy", "msy")):
+        known = [row[column] for row in ratios if math.isfinite(row[column])]
+        rho[name] = float(np.mean(known)) - 1 if known else math.nan
+    return Retrospective(peels, rho)
+
+
+def intensity_profile(
+    method: Method, data: CatchData, settings: Settings, chosen: Fit
+) -> tuple[ProfilePoint, ...]:
+    """The model fitted afresh at each intensity: rescaling one fit would give wrong MSYs."""
+    fits = {
+        intensity: method.fit(data, replace(settings, intensity=intensity))
+        for intensity in TABLED_INTENSITIES
+    }
+    fits[chosen.curve.intensity] = chosen
+    best = min(
+        (fit.negative_log_likelihood for fit in fits.values() if fit.usable),
+        default=chosen.negative_log_likelihood,
+    )
+    return tuple(
+        ProfilePoint(intensity, fit, fit.negative_log_likelihood - best)
+        for intensity, fit in sorted(fits.items())
+    )
+
+
+def misjudgements(profile: tuple[ProfilePoint, ...], chosen: Fit) -> tuple[Misjudgement, ...]:
+    """The cost of each wrong intensity, starting from the true best escapement."""
+    curves = [
+        point.fit.curve
+        for point in profile
+        if point.fit.usable and (point.intensity in _COSTED_INTENSITIES or point.fit is chosen)
+    ]
+    return tuple(
+        Misjudgement(
+            assumed.intensity,
+            true.intensity,
+            assumed.msy,
+            true.msy,
+            years_to_collapse(true, assumed.msy),
+            settled_size(true, assumed.msy) / true.best_escapement,
+        )
+        for assumed in curves
+        for true in curves
+        if assumed is not true
+    )

@@ -1,0 +1,80 @@
+"""The choices that an assessment is made with."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal
+
+from littoral.core.errors import InputError
+from littoral.core.names import resolve
+from littoral.models.production.curve import MAX_INTENSITY
+
+METHODS = ("observation", "schnute")
+SHAPES = {"schaefer": 1.0, "fox": 0.0, "free": None}
+MAX_BOOTSTRAP = 100_000
+MIN_BOOTSTRAP = 40
+MAX_PROJECTED_YEARS = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    method: str = "observation"
+    intensity: float | None = 1.0
+    """None asks for it to be estimated; 0 is Fox's curve."""
+    index_time: float | None = None
+    """None takes each index's own timing, or else mid-year."""
+    initial_depletion: float | Literal["estimate"] = 1.0
+    bootstrap: int = 1000
+    seed: int = 1
+    project_years: int = 10
+    project_catch: tuple[float, ...] = ()
+    project_effort: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.intensity is not None:
+            _require("--intensity", self.intensity, 0, MAX_INTENSITY)
+        if self.index_time is not None:
+            _require("--index-time", self.index_time, 0, 1)
+        if self.initial_depletion != "estimate":
+            _require("--initial-depletion", self.initial_depletion, 0.01, 2, ', or "estimate"')
+        if self.bootstrap != 0:
+            _require("--bootstrap", self.bootstrap, MIN_BOOTSTRAP, MAX_BOOTSTRAP, ", or 0", True)
+        _require("--seed", self.seed, 0, 2**63 - 1, whole=True)
+        _require("--project-years", self.project_years, 1, MAX_PROJECTED_YEARS, whole=True)
+        for catch in self.project_catch:
+            _require("--project-catch", catch, 0, math.inf)
+        for multiple in self.project_effort:
+            _require("--project-effort", multiple, 0, 100)
+        if self.method == "schnute":
+            self._refuse_what_schnute_cannot_use()
+
+    def _refuse_what_schnute_cannot_use(self) -> None:
+        remedy = "Leave it out, or use --method observation."
+        if self.initial_depletion != 1.0:
+            cause = "Schnute's regression reads the starting size from the first catch rate."
+            raise InputError(cause, remedy, "--initial-depletion")
+
+
+def choose_method(method: str) -> str:
+    return resolve(method, METHODS, "method", "--method")
+
+
+def choose_intensity(shape: str | None, intensity: float | None) -> float | None:
+    """The intensity that a named shape or a given number asks for; None to estimate it."""
+    if shape is None:
+        return 1.0 if intensity is None else intensity
+    if intensity is not None:
+        raise InputError("--shape and --intensity both set the curve.", "Give one of them.")
+    return SHAPES[resolve(shape, SHAPES, "shape", "--shape")]
+
+
+def _require(
+    flag: str, value: object, low: float, high: float, other: str = "", whole: bool = False
+) -> None:
+    if isinstance(value, Integral if whole else Real):
+        number = float(value)  # type: ignore[arg-type]
+        if math.isfinite(number) and low <= number <= high:
+            return
+    kind = "a whole number" if whole else "a number"
+    span = f"from {low:,} to {high:,}" if high < 1e9 else f"of {low:,} or more"
+    raise InputError(f"{value} cannot be used.", f"Give {kind} {span}{other}.", flag)

@@ -1,0 +1,78 @@
+"""What every result offers, whichever question made it."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+RESULT_FORMAT = 1
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types, with None for what is not finite."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """An input file, and its checksum when it was read."""
+
+    path: Path
+    sha256: str
+
+
+def sources(paths: Iterable[Path]) -> tuple[Source, ...]:
+    found = []
+    for path in dict.fromkeys(paths):
+        with path.open("rb") as file:
+            found.append(Source(path.resolve(), hashlib.file_digest(file, "sha256").hexdigest()))
+    return tuple(found)
+
+
+@dataclass(frozen=True, slots=True)
+class Provenance:
+    """Enough to make a result again."""
+
+    inputs: tuple[Source, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    seed: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "version": version("littoral"),
+            "inputs": [{"file": item.path.name, "sha256": item.sha256} for item in self.inputs],
+            "settings": plain(self.settings),
+            "seed": self.seed,
+        }
+
+
+class Result(Protocol):
+    @property
+    def provenance(self) -> Provenance: ...
+
+    def to_dict(self) -> Any:
+        """What `--json` prints."""
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """Named tables. The first is the one that a lone CSV file holds."""
+
+    def to_dataset(self) -> "xr.Dataset":
+        """What a NetCDF file holds."""
