@@ -1,0 +1,113 @@
+"""From a file or table of catch and effort to an assessment."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, fields, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from littoral.assessment.collection import Assessments, Unassessed
+from littoral.assessment.data import CatchData
+from littoral.assessment.procedure import assess_stock
+from littoral.assessment.result import Assessment
+from littoral.assessment.settings import Settings, choose_intensity, choose_method
+from littoral.core.errors import InputError
+from littoral.core.kernels import usable_cores
+from littoral.core.names import resolve
+from littoral.core.result import Provenance, sources
+from littoral.formats.catch import Reading, ReadOptions, Unusable, read_catch
+from littoral.formats.examples import example_note, locate
+
+CatchSource = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+
+
+def assess(
+    source: CatchSource,
+    *,
+    method: str = "observation",
+    shape: str | None = None,
+    intensity: float | None = None,
+    index_time: float | None = None,
+    initial_depletion: float | Literal["estimate"] = 1.0,
+    bootstrap: int = 1000,
+    seed: int = 1,
+    project_years: int = 10,
+    project_catch: Sequence[float] = (),
+    project_effort: Sequence[float] = (),
+    progress: Callable[[int, int], None] | None = None,
+    **reading: Any,
+) -> Assessment | Assessments:
+    """Estimate MSY and stock status from catch and effort, or catch and indices.
+
+    `source` is a path, several paths, a DataFrame or an example's name. The keywords are the
+    flags of `littoral assess`; `reading` takes those that say how to read the data, such as
+    `catch_column`. With `by`, the result holds one assessment per stock, and `progress` is
+    called with the number done and the total.
+    """
+    settings = Settings(
+        method=choose_method(method),
+        intensity=choose_intensity(shape, intensity),
+        index_time=index_time,
+        initial_depletion=initial_depletion,
+        bootstrap=bootstrap,
+        seed=seed,
+        project_years=project_years,
+        project_catch=tuple(project_catch),
+        project_effort=tuple(project_effort),
+    )
+    read = read_source(source, **reading)
+    provenance = Provenance(sources(read.paths), asdict(settings) | reading, seed)
+    if reading.get("by") and not reading.get("stock"):
+        return _assess_each(read, settings, provenance, progress)
+    return assess_stock(_only_stock(read), settings, provenance)
+
+
+def read_source(source: CatchSource, **reading: Any) -> Reading:
+    known = [field.name for field in fields(ReadOptions)]
+    options = ReadOptions(
+        **{resolve(key, known, "option"): value for key, value in reading.items()}
+    )
+    if isinstance(source, pd.DataFrame):
+        return read_catch(source, options)
+    names = [source] if isinstance(source, str | os.PathLike) else source
+    return read_catch([locate(name) for name in names], options)
+
+
+def _only_stock(read: Reading) -> CatchData:
+    if len(read.stocks) > 1:
+        names = ", ".join(stock.name for stock in read.stocks[:3])
+        cause = f"there are {len(read.stocks)} stocks here, starting with {names}."
+        remedy = "Choose one with --stock NAME, or assess them all with --by and their column."
+        raise InputError(cause, remedy, read.paths[0].name if read.paths else "")
+    (stock,) = read.stocks
+    if isinstance(stock, Unusable):
+        raise stock.error
+    notes = tuple(dict.fromkeys(read.notes + stock.notes))
+    if read.paths and (about := example_note(read.paths[0])):
+        return replace(stock, name=f"{stock.name} (simulated)", notes=(about, *notes))
+    return replace(stock, notes=notes)
+
+
+def _assess_each(
+    read: Reading,
+    settings: Settings,
+    provenance: Provenance,
+    progress: Callable[[int, int], None] | None,
+) -> Assessments:
+    def attempt(stock: CatchData | Unusable) -> Assessment | Unassessed:
+        try:
+            if isinstance(stock, Unusable):
+                raise stock.error
+            return assess_stock(stock, settings, provenance)
+        except InputError as error:
+            return Unassessed(stock.name, " ".join(str(error).splitlines()))
+
+    results = {}
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        for result in pool.map(attempt, read.stocks):
+            results[result.stock] = result
+            if progress:
+                progress(len(results), len(read.stocks))
+    return Assessments(results, read.notes, provenance)

@@ -1,0 +1,79 @@
+"""`littoral assess`."""
+
+from typing import Annotated, Any, Literal
+
+import typer
+
+import littoral
+from littoral.cli.reading import with_reading_options
+from littoral.cli.shared import Json, Out, Seed, check_out, deliver, progress_meter
+from littoral.core.errors import InputError
+
+
+def _fit(metavar: str, help_text: str, panel: str = "The fit") -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel=panel)
+
+
+@with_reading_options
+def assess(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Catch data, or an example's name.")
+    ],
+    out: Out = None,
+    json: Json = False,
+    method: Annotated[str, _fit("NAME", "observation or schnute.")] = "observation",
+    shape: Annotated[
+        str | None, _fit("NAME", "schaefer (the default), fox, or free to estimate the intensity.")
+    ] = None,
+    intensity: Annotated[
+        float | None, _fit("A", "A given intensity of competition, in place of --shape.")
+    ] = None,
+    index_time: Annotated[
+        float | None,
+        _fit("0..1", "When in the year the index is taken. Default: as the file says, or 0.5."),
+    ] = None,
+    initial_depletion: Annotated[
+        str, _fit("SHARE", 'The first biomass as a share of the unfished size, or "estimate".')
+    ] = "1",
+    bootstrap: Annotated[int, _fit("N", "Refits for the intervals; 0 for none.")] = 1000,
+    seed: Seed = 1,
+    project_years: Annotated[int, _fit("N", "Years to project.", "Projections")] = 10,
+    project_catch: Annotated[
+        list[float] | None, _fit("CATCH", "A constant catch to try. Repeatable.", "Projections")
+    ] = None,
+    project_effort: Annotated[
+        list[float] | None,
+        _fit("TIMES", "A multiple of last year's effort to try. Repeatable.", "Projections"),
+    ] = None,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Estimate MSY and stock status from catch and effort."""
+    check_out(out, files)
+    with progress_meter("stocks") as progress:
+        result = littoral.assess(
+            files,
+            method=method,
+            shape=shape,
+            intensity=intensity,
+            index_time=index_time,
+            initial_depletion=_depletion(initial_depletion),
+            bootstrap=bootstrap,
+            seed=seed,
+            project_years=project_years,
+            project_catch=project_catch or (),
+            project_effort=project_effort or (),
+            progress=progress,
+            **reading,
+        )
+    deliver(result, out, json)
+
+
+def _depletion(text: str) -> float | Literal["estimate"]:
+    if text.lower() == "estimate":
+        return "estimate"
+    try:
+        return float(text)
+    except ValueError:
+        remedy = 'Give a share such as 0.5, or "estimate".'
+        raise InputError(f'"{text}" is not a number.', remedy, "--initial-depletion") from None

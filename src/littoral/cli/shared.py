@@ -1,0 +1,71 @@
+"""What the commands have in common: their output flags, and showing progress."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from littoral.core.result import Result
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH",
+        help="A folder for the report, figures and tables; or a .csv, .xlsx or .nc file.",
+        show_default=False,
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Fixes the random draws.")]
+
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LOG_LINES = 5.0
+
+
+def check_out(out: Path | None, inputs: Sequence[str]) -> None:
+    if out:
+        from littoral.api.output import check_output
+
+        check_output(out, map(Path, inputs))
+
+
+def deliver(result: "Result", out: Path | None, json: bool) -> None:
+    from littoral.api.output import as_json, save
+
+    written = save(result, out) if out else None
+    if json:
+        print(as_json(result))
+    else:
+        from littoral.report.present import present
+        from littoral.report.terminal import show
+
+        show(present(result))
+    if written:
+        print(f"\nWrote {written}", file=sys.stderr)
+
+
+@contextmanager
+def progress_meter(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Report work done on standard error, once it has proved long."""
+    started = time.monotonic()
+    live = sys.stderr.isatty()
+    due, shown = started + _QUIET_SECONDS, False
+
+    def update(done: int, total: int) -> None:
+        nonlocal due, shown
+        if (now := time.monotonic()) < due:
+            return
+        due, shown = now + (0.1 if live else _SECONDS_BETWEEN_LOG_LINES), True
+        line = f"{done:,} of {total:,} {unit} ({done / total:.0%}) in {now - started:.0f} s"
+        print(f"\r{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield update
+    finally:
+        if shown and live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,107 @@
+"""The look that all figures share, and turning a chart into image files."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from littoral.report.document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, SKY, PINK = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+INK, GREY, PALE = "#1c2733", "#6b7785", "#d5dbe1"
+COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY)
+DASHES = ("-", "--", ":", "-.")
+PRINT_DPI = 200
+
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.formatter.useoffset": False,
+    "text.color": INK,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4,
+    # A "$" in a user's name for something is not the start of a formula.
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "littoral",
+}
+
+
+def render(chart: Chart, kinds: Iterable[str]) -> dict[str, bytes]:
+    """The chart as each kind of file, "svg" or "png"."""
+    import matplotlib
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    images = {}
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=chart.inches, dpi=PRINT_DPI, layout="constrained")
+        FigureCanvasAgg(figure)
+        chart.draw(figure)
+        # Laying out is the slow part, so it is done once for all kinds.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        for kind in kinds:
+            buffer = io.BytesIO()
+            options: dict[str, Any] = (
+                {"metadata": {"Date": None}}
+                if kind == "svg"
+                else {"pil_kwargs": {"compress_level": 2}}
+            )
+            figure.savefig(buffer, format=kind, **options)
+            images[kind] = buffer.getvalue()
+    return images
+
+
+def line_style(position: int) -> dict[str, Any]:
+    """A colour, and a dash once the colours run out."""
+    dash = DASHES[position // len(COLOURS) % len(DASHES)]
+    return {"color": COLOURS[position % len(COLOURS)], "linestyle": dash}
+
+
+def short(label: str, most: int = 36) -> str:
+    """A user's name for something, fit for a label. Legends hide names that start with "_"."""
+    label = " ".join("".join(c if c.isprintable() else " " for c in label).split()).lstrip("_")
+    return label if len(label) <= most else label[: most - 1] + "…"
+
+
+def amounts(axis: "Axis") -> None:
+    """Write ticks out with separators, not as multiples of a power of ten in the corner."""
+    axis.set_major_formatter(
+        lambda value, _: f"{value:,.10g}" if abs(value) < 1e9 else f"{value:.4g}"
+    )
+
+
+def whole_numbers(axis: "Axis", most: int = 6) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+
+
+def reference_line(axes: "Axes", level: float) -> None:
+    axes.axhline(level, color=GREY, linewidth=0.8, linestyle="--")
