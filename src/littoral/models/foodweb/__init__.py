@@ -1,0 +1,1 @@
+"""Food webs: mass balance, indicators and foraging-arena dynamics."""
