@@ -42,8 +42,10 @@ def inspect(
         paths = [str(path) for path in found.paths]
         print(json.dumps({"files": paths, "notes": found.notes, "stocks": summaries}, indent=2))
     elif as_csv:
-        table = clean_table(found)
-        print(table.to_csv(index=False, lineterminator="\n", float_format=_shortest), end="")
+        text = clean_table(found).to_csv(index=False, lineterminator="\n", float_format=_shortest)
+        # Data must not lose letters to the terminal's code page.
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.flush()
         for summary in summaries:
             about = f"{summary['stock']}: " if len(summaries) > 1 else ""
             for line in _doubts(summary):
