@@ -1,0 +1,88 @@
+"""Rpath's two stanza tables: one of species, and one of their stages."""
+
+import math
+from dataclasses import replace
+
+from littoral.core.errors import InputError
+from littoral.core.names import suggest
+from littoral.formats.foodweb.draft import Draft
+from littoral.formats.foodweb.sheets.sheet import Sheet, match_names
+from littoral.formats.tables.cells import Row
+from littoral.models.foodweb.web import StanzaSet
+
+GROWTH_EXPONENT = 2 / 3
+_YES = ("true", "t", "1", "1.0", "yes", "vrai", "wahr", "verdadero", "verdadeiro")
+
+
+def read_stanzas(species: Sheet, stages: Sheet, draft: Draft) -> None:
+    owner, first = stages.require("StGroupNum"), stages.require("First")
+    by_species: dict[int, list[Row]] = {}
+    # Rpath writes one row of NA for a model without stanzas.
+    for row in stages.rows:
+        if stages.number(row, owner, 0.0):
+            by_species.setdefault(stages.whole(row, owner), []).append(row)
+    for row in species.rows:
+        if rows := by_species.pop(int(species.number(row, species.require("StGroupNum"), 0)), []):
+            rows.sort(key=lambda stage: stages.whole(stage, first))
+            stanzas = _stanza_set(species, row, stages, rows, draft)
+            draft.add_stanzas(stanzas, stages.at(rows[0]))
+            _check_growth(species, row, stanzas, draft)
+    for number, rows in by_species.items():
+        cause = f"StGroupNum {number} is not in {species.origin.title}."
+        raise InputError(cause, "Add it there.", stages.at(rows[0]))
+
+
+def _stanza_set(
+    species: Sheet, row: Row, stages: Sheet, rows: list[Row], draft: Draft
+) -> StanzaSet:
+    name = species.text(row, species.require("StanzaGroup"))
+    count = species.number(row, species.find("nstanzas"), len(rows))
+    if count != len(rows):
+        cause = f'"{name}" has {count:g} stanzas here, but {len(rows)} in {stages.origin.title}.'
+        raise InputError(cause, "Make the two agree.", species.at(row))
+    flags = [stages.text(stage, stages.find("leading")).lower() for stage in rows]
+    marked = [i for i, flag in enumerate(flags) if flag in _YES]
+    if not marked:
+        draft.notes.append(f'No stage of "{name}" is marked as leading, so the oldest leads.')
+    leading = marked[-1] if marked else len(rows) - 1
+    return StanzaSet(
+        name=name,
+        groups=tuple(_stage(stages, stage, draft) for stage in rows),
+        start_months=tuple(stages.whole(stage, stages.require("First")) for stage in rows),
+        growth_k=species.number(row, species.require("VBGF_Ksp")),
+        accumulation_rate=species.number(row, species.find("bab"), 0.0),
+        leading_biomass=leading,
+        leading_consumption=leading,
+        weight_at_maturity=species.number(row, species.find("wmat")),
+    )
+
+
+def _stage(stages: Sheet, row: Row, draft: Draft) -> int:
+    """The stage's position among the groups. Its Z serves as P/B where that is missing."""
+    name = stages.text(row, stages.require("Group"))
+    (index,) = match_names([name], draft.group_names)
+    if index is None:
+        cause = f'"{name}" is not a group of the model.'
+        raise InputError(cause, suggest(name, draft.group_names), stages.at(row))
+    group, mortality = draft.groups[index], stages.number(row, stages.find("z"))
+    if mortality < 0:
+        raise InputError(f'Z of "{name}" is negative.', "Correct it.", stages.at(row))
+    if math.isnan(group.pb):
+        draft.groups[index] = replace(group, pb=mortality)
+    elif abs(mortality - group.pb) > 1e-3 * group.pb:
+        draft.warnings.append(
+            f'"{name}" has P/B {group.pb:g} but Z {mortality:g}, which should be equal; '
+            "the P/B is used."
+        )
+    return index
+
+
+def _check_growth(species: Sheet, row: Row, stanzas: StanzaSet, draft: Draft) -> None:
+    exponent = species.number(row, species.find("vbgfd"), GROWTH_EXPONENT)
+    if abs(exponent - GROWTH_EXPONENT) < 1e-3:
+        return
+    what = f'"{stanzas.name}" grows with VBGF_d {exponent:g}, and only 2/3 is supported'
+    if any(math.isnan(draft.groups[i].biomass + draft.groups[i].qb) for i in stanzas.groups):
+        remedy = "Run rpath.stanzas() and save the tables again, with B and Q/B for every stage."
+        raise InputError(f"{what}.", remedy, species.at(row))
+    draft.warnings.append(f"{what}: its stages keep the B and Q/B that were entered.")
