@@ -1,5 +1,6 @@
 import csv
 import math
+import re
 
 import openpyxl
 import pytest
@@ -81,6 +82,17 @@ def test_a_workbook_reads_like_the_files(tmp_path):
     assert_same(read_web(path).web, read_web(export(tmp_path)).web)
 
 
+def test_numbers_saved_with_a_point_still_order_the_groups(tmp_path):
+    expected = read_web(export(tmp_path)).web
+    export(tmp_path, {name: re.sub(r"(?m)^(\d),", r"\1.0,", text) for name, text in GRIDS.items()})
+    assert_same(read_web(tmp_path).web, expected)
+
+
+def test_a_fleet_without_a_column_is_named(tmp_path):
+    web = read_web(export(tmp_path, GRIDS | {"Discards": ",Group name,Nets\n2,Prawn,0.1\n"})).web
+    assert "no column for Traps" in web.warnings[0]
+
+
 def test_basic_input_and_diet_are_enough(tmp_path):
     web = read_web(export(tmp_path, without=list(GRIDS)[2:])).web
     assert [group.is_detritus for group in web.groups] == [False] * 4 + [True]
@@ -110,6 +122,9 @@ def test_several_detritus_groups_need_their_fates(tmp_path):
         ("Basic input", "Hab area", "Trophic level,Hab area", "EwE's estimates"),
         ("Diet composition", "2,Prawn", "2,Prawns", 'Did you mean "Prawn"'),
         ("Diet composition", "1,2,3", "1,2,9", '"9" is not in'),
+        ("Diet composition", "2,Prawn", "7,Prawn", "number 7 here, but 2"),
+        ("Diet composition", "0.6", "#DIV/0!", "not a number"),
+        ("Landings", ",Group name,Nets", ",Nets,Group name", "before the names"),
         ("Landings", "Nets", "Lines", '"Lines" is not in'),
         ("Landings", "bream,0.5", "bream,-0.5", "row 3: the landed catch"),
     ],

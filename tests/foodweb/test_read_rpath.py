@@ -99,6 +99,7 @@ def test_models_that_share_a_folder_keep_to_their_own_tables(tmp_path):
         ("model.csv", "Traps,Nets.disc", "Nets.disc,Traps", "among the columns of landings"),
         ("model.csv", ",EE,", ",Eff,", 'no column "EE"'),
         ("diet.csv", "0.75", "-0.75", "row 4: the share"),
+        ("diet.csv", "Mud,", ",", "has no name"),
         ("diet.csv", "0.75", "most", "not a number"),
         ("diet.csv", "Mud,0.25,0.2,\n", "", "no row for Mud"),
         ("diet.csv", "Young.bream,Old.bream", "Old.bream,V2", "stands where"),

@@ -40,6 +40,8 @@ class Fishery:
         for matrix, sheet in self._sheets.items():
             if sheet and fleets:
                 columns = named_columns(sheet, fleets)
+                if absent := sorted(set(fleets) - {fleets[fleet] for fleet, _ in columns}):
+                    draft.warnings.append(f"{sheet.place} has no column for {listing(absent)}.")
                 for group, row in named_rows(sheet, groups):
                     for fleet, column in columns:
                         draft.enter(matrix, group, fleet, sheet.number(row, column), sheet.at(row))

@@ -1,12 +1,13 @@
 """The rows of EwE's grids: a number, a name and values, between headings and totals."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from littoral.core.errors import InputError
 from littoral.core.names import suggest
 from littoral.formats.foodweb.sheets.sheet import Sheet, key, match_names
 from littoral.formats.tables.cells import Row
+from littoral.formats.tables.numbers import readings
 
 _NAME_HEADER = re.compile("groupname|fleetname|preypredator|sourcefate")
 _TOTALS = frozenset({"sum", "1sum", "total", "totalcatch", "trophiclevel", "export"})
@@ -14,7 +15,17 @@ _TOTALS = frozenset({"sum", "1sum", "total", "totalcatch", "trophiclevel", "expo
 
 def name_column(sheet: Sheet) -> int:
     named = (index for index, name in enumerate(sheet.keys) if _NAME_HEADER.fullmatch(name))
-    return next(named, int(any(sheet.text(row, 0).isdecimal() for row in sheet.rows)))
+    column = next(named, int(any(_number(sheet, row) for row in sheet.rows)))
+    if any(sheet.header[1:column]):
+        cause = "there are columns of values before the names."
+        raise InputError(cause, "Put the number first, then the name.", sheet.at(sheet.top))
+    return column
+
+
+def as_count(text: str) -> int | None:
+    """A group's number, which a spreadsheet may have saved as 3.0."""
+    values = set(readings(text).values())
+    return int(min(values)) if len(values) == 1 and min(values).is_integer() else None
 
 
 def is_import(sheet: Sheet, row: Row) -> bool:
@@ -22,8 +33,7 @@ def is_import(sheet: Sheet, row: Row) -> bool:
 
 
 def _number(sheet: Sheet, row: Row) -> int | None:
-    text = sheet.text(row, 0)
-    return int(text) if text.isdecimal() and len(text) < 9 else None
+    return as_count(sheet.text(row, 0))
 
 
 def item_rows(sheet: Sheet) -> list[Row]:
@@ -62,15 +72,28 @@ def named_rows(sheet: Sheet, names: Sequence[str]) -> Iterator[tuple[int, Row]]:
         yield _found(match, label, names, sheet.at(row)), row
 
 
+def numbered_columns(
+    sheet: Sheet, names: Sequence[str], numbers: Sequence[str]
+) -> list[tuple[int, int]]:
+    """As `named_columns`, for a header of the groups' numbers."""
+    for position, row in named_rows(sheet, names):
+        if (own := _number(sheet, row)) and str(own) != numbers[position]:
+            cause = f'"{names[position]}" is number {own} here, but {numbers[position]} elsewhere.'
+            raise InputError(cause, "Export all grids from the same model.", sheet.at(row))
+    return named_columns(sheet, numbers, lambda label: str(as_count(label)))
+
+
 def value_columns(sheet: Sheet) -> list[int]:
     after_names = range(name_column(sheet) + 1, len(sheet.header))
     return [column for column in after_names if sheet.keys[column] not in _TOTALS]
 
 
-def named_columns(sheet: Sheet, names: Sequence[str]) -> list[tuple[int, int]]:
+def named_columns(
+    sheet: Sheet, names: Sequence[str], spelled: Callable[[str], str] = str
+) -> list[tuple[int, int]]:
     """Each column of values, after the position of its name in `names`."""
     columns = value_columns(sheet)
-    labels = [sheet.header[column] for column in columns]
+    labels = [spelled(sheet.header[column]) for column in columns]
     matches = zip(match_names(labels, names), labels, columns, strict=True)
     place = sheet.at(sheet.top)
     return [(_found(match, label, names, place), column) for match, label, column in matches]

@@ -11,11 +11,13 @@ from littoral.formats.foodweb.sheets import kinds
 from littoral.formats.foodweb.sheets.gathering import Tables
 from littoral.formats.foodweb.sheets.grid_fleets import Fishery
 from littoral.formats.foodweb.sheets.grid_rows import (
+    as_count,
     is_import,
     item_rows,
     name_column,
     named_columns,
     named_rows,
+    numbered_columns,
     row_numbers,
     value_columns,
 )
@@ -99,8 +101,9 @@ def _other_production(sheet: Sheet, row: Row) -> dict[str, Any]:
 
 def _predator_columns(diet: Sheet, names: list[str], numbers: list[str]) -> list[tuple[int, int]]:
     """EwE heads the columns with the groups' numbers, and people with their names."""
-    by_number = all(diet.header[column].isdecimal() for column in value_columns(diet))
-    return named_columns(diet, numbers if by_number else names)
+    if all(as_count(diet.header[column]) for column in value_columns(diet)):
+        return numbered_columns(diet, names, numbers)
+    return named_columns(diet, names)
 
 
 def _types(
@@ -180,5 +183,5 @@ def _explain(
 def _unit(basic: Sheet) -> str:
     """The unit in the header of biomass. Its superscript seldom survives an export."""
     header = basic.header[basic.require("Biomass in habitat area", _BIOMASS)]
-    unit = header.partition("(")[2].removesuffix(")")
+    unit = "".join(re.findall(r"[(\[\uff08](.*)[)\]\uff09]", header))
     return re.sub(r"(?<=m)(\^?2|[^\x00-\x7f]+|\?)$", "²", unit)

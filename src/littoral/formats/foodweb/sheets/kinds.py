@@ -71,7 +71,7 @@ def _kind(top_rows: Iterable[Iterable[str]], title: str) -> str | None:
     if found not in (None, UNNAMED_DIET, UNNAMED_CATCH, DETRITUS_FATE):
         return found
     named = _by_name(title)
-    is_grid = any(row[0].startswith(("group", "fleet", "source")) for row in rows if row)
+    is_grid = any(cell.startswith(("group", "fleet", "source")) for row in rows for cell in row)
     if named == DIET or (named and (found or is_grid)):
         return named
     return None if _RESULT_NAME.search(key(title)) else found

@@ -81,6 +81,8 @@ def _group(model: Sheet, row: Row, columns: dict[str, int]) -> Group:
 
 def _aligned(labels: Sequence[str], names: Sequence[str], place: str, draft: Draft) -> list[int]:
     """Rpath goes by position and lets labels be anything; labels that say otherwise count."""
+    if "" in labels:
+        raise InputError("a row or a column has no name.", "Name it, or delete it.", place)
     matches = match_names(labels, names)
     found = [match for match in matches if match is not None]
     if len(found) == len(labels):

@@ -79,7 +79,8 @@ class Sheet:
 
     def number(self, row: Row, column: int | None, default: float = math.nan) -> float:
         cell = _cell(row, column)
-        if column is None or is_missing(cell):
+        # A formula that failed must not pass for an unknown, or for a prey that is not eaten.
+        if column is None or (is_missing(cell) and not str(cell).endswith("!")):
             return default
         value = self._reading(cell, row) if isinstance(cell, str) else cell
         if not isinstance(value, float) or not math.isfinite(value):
