@@ -41,3 +41,8 @@ def cli(monkeypatch, capsys):
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    os.environ["LITTORAL_CACHE"] = str(tmp_path_factory.mktemp("cache"))

@@ -1,6 +1,5 @@
 """Compiling numerical kernels, once per machine."""
 
-import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -15,15 +14,9 @@ def kernel(function: Function) -> Function:
     There is no fast-math, so NaN and infinity behave. Numba notices edits only to a kernel's
     own file: keep kernels that call each other together.
     """
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written to.
         return cast(Function, numba.njit(**options)(function))
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -2,11 +2,11 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -71,8 +71,22 @@ class Result(Protocol):
     def to_dict(self) -> Any:
         """What `--json` prints."""
 
-    def tables(self) -> "dict[str, pd.DataFrame]":
+    def tables(self) -> "Mapping[str, pd.DataFrame]":
         """Named tables. The first is the one that a lone CSV file holds."""
 
     def to_dataset(self) -> "xr.Dataset":
         """What a NetCDF file holds."""
+
+
+@runtime_checkable
+class Streamed(Protocol):
+    """A result with one table, of runs, that may be too large to hold at once."""
+
+    @property
+    def runs(self) -> int: ...
+
+    def blocks(self) -> "Iterator[pd.DataFrame]":
+        """The table, some rows at a time."""
+
+    def dataset_parts(self) -> "Iterator[xr.Dataset]":
+        """The dataset, a variable at a time."""

@@ -1,0 +1,42 @@
+"""The user's cache folder. Nothing in it is needed: it only saves time."""
+
+import contextlib
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+_MOST_FILES = 200
+_DIGEST_BYTES = 32
+
+
+def cache_folder(topic: str) -> Path | None:
+    """None if there is no writable one. LITTORAL_CACHE overrides the system's usual place."""
+    folder = Path(os.environ.get("LITTORAL_CACHE") or platformdirs.user_cache_dir("littoral"))
+    try:
+        (folder / topic).mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder / topic if os.access(folder / topic, os.W_OK) else None
+
+
+def recall(topic: str, key: str) -> bytes | None:
+    """What was remembered under `key`, unless it is gone or damaged."""
+    if folder := cache_folder(topic):
+        with contextlib.suppress(OSError):
+            stored = (folder / key).read_bytes()
+            if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
+                return stored[_DIGEST_BYTES:]
+    return None
+
+
+def remember(topic: str, key: str, content: bytes) -> None:
+    if folder := cache_folder(topic):
+        with contextlib.suppress(OSError):
+            with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
+                draft.write(hashlib.sha256(content).digest() + content)
+            Path(draft.name).replace(folder / key)
+            for old in sorted(folder.iterdir(), key=os.path.getmtime)[:-_MOST_FILES]:
+                old.unlink()

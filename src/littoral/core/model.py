@@ -1,0 +1,125 @@
+"""The one interface between models and the questions asked of them."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.core.names import resolve
+from littoral.core.parameters import Parameter, Quantity, Setting
+
+Named = TypeVar("Named", Parameter, Quantity)
+Value = TypeVar("Value")
+Values = Mapping[str, float | Floats]
+
+SEED = "random seed"
+"""The parameter of any model that draws random numbers."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Runs:
+    """A batch's results. The first axis of every array is the run."""
+
+    outcomes: Mapping[str, Floats]
+    failure: Floats
+    """0, or a position in the model's `failures`. A failed run's outcomes mean nothing."""
+    failure_time: Floats
+    time: Floats = field(default_factory=lambda: np.empty(0))
+    series: Mapping[str, Floats] = field(default_factory=dict)
+    """NaN after a run has ended."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Detail:
+    """One run in full: all its series, and whatever only its own kind of model can tell."""
+
+    runs: Runs
+    warnings: tuple[str, ...] = ()
+    extra: Any = None
+
+
+class Model(ABC):
+    """Named parameters in; outcomes and series out, for a batch of runs at a time.
+
+    A model is plain data that is never changed, so that threads can share it and other machines
+    can be sent it. A run's result may not depend on the rest of its batch.
+    """
+
+    kind: ClassVar[str]
+    parameters: Mapping[str, Parameter]
+    outcomes: Mapping[str, Quantity]
+    """The first is the main one."""
+    series: Mapping[str, Quantity]
+    main_series: tuple[str, ...]
+    failures: Sequence[str] = ("",)
+    time_unit: str = "year"
+
+    @abstractmethod
+    def simulate(self, values: Values, count: int, series: Sequence[str]) -> Runs:
+        """`values` has every parameter: a number, or an array with an item per run."""
+
+    @property
+    @abstractmethod
+    def seconds_per_run(self) -> float:
+        """A rough guess, by which batches are cut into chunks."""
+
+    @property
+    @abstractmethod
+    def saved_times(self) -> int:
+        """About how long a series is."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What every result from this model must say."""
+        return ()
+
+    @property
+    def shown_outcomes(self) -> tuple[str, ...]:
+        """Those worth a place in a short table."""
+        return tuple(self.outcomes)[:12]
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    def parameter(self, name: str) -> Parameter:
+        return self.parameters[resolve(name, self.parameters, "parameter")]
+
+    def with_settings(self, settings: Mapping[str, Setting]) -> Self:
+        read = {
+            (parameter := self.parameter(name)).name: parameter.read(setting)
+            for name, setting in settings.items()
+        }
+        changed = copy.copy(self)
+        changed.parameters = dict(self.parameters) | {
+            name: replace(self.parameters[name], value=value)
+            for name, value in self._spelled_out(read).items()
+        }
+        return changed
+
+    def run(self, varied: Mapping[str, Floats], series: Sequence[str] = ()) -> Runs:
+        """Run once per item of the arrays, which hold no structural parameter; once if none."""
+        count = len(next(iter(varied.values()))) if varied else 1
+        return self.simulate({**self.values, **self._spelled_out(varied)}, count, series)
+
+    def run_in_detail(self) -> Detail:
+        return Detail(self.run({}, tuple(self.series)))
+
+    def _spelled_out(self, given: Mapping[str, Value]) -> dict[str, Value]:
+        """With shorthands passed on to what they set, unless that is given too."""
+        implied = {
+            target: value for name, value in given.items() for target in self.parameters[name].sets
+        }
+        return implied | dict(given)
+
+
+def by_name(items: Iterable[Named]) -> dict[str, Named]:
+    return {item.name: item for item in items}
+
+
+def seed_parameter() -> Parameter:
+    return Parameter(SEED, 1, "Fixes the random numbers", 0, 2**53, whole=True)

@@ -1,0 +1,84 @@
+"""What can be set in a model, and what can be read from it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.core.errors import InputError
+from littoral.core.names import resolve
+
+Setting = float | str
+
+ABOVE_ZERO = math.ulp(0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    name: str
+    value: float
+    """NaN where the model works it out unless told."""
+    about: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    whole: bool = False
+    choices: tuple[str, ...] = ()
+    """Names for the values 0, 1, 2 and so on."""
+    sets: tuple[str, ...] = ()
+    """It is shorthand for giving these parameters the same value."""
+    structural: bool = False
+    """It shapes the run itself, as a time step does, so one batch has one value of it."""
+    suggested: tuple[float, float] | None = None
+    """A range worth exploring."""
+
+    @property
+    def discrete(self) -> bool:
+        return self.whole or bool(self.choices)
+
+    def read(self, setting: Setting) -> float:
+        """The number that a user's setting stands for, if it is allowed."""
+        try:
+            value = float(setting)
+        except (TypeError, ValueError):
+            if not self.choices:
+                remedy = f"Give {self._allowed()}, with a point for decimals."
+                raise InputError(f'"{setting}" is not a number.', remedy, self.name) from None
+            return self.choices.index(resolve(str(setting), self.choices, "choice", self.name))
+        self.check(np.array([value]))
+        return value
+
+    def check(self, values: Floats) -> None:
+        low, high = (0, len(self.choices) - 1) if self.choices else (self.low, self.high)
+        fine = np.isfinite(values) & (values >= low) & (values <= high)
+        if self.discrete:
+            fine &= values == np.round(values)
+        if not fine.all():
+            raise InputError(
+                f"{values[~fine][0]:g} cannot be used.", f"Give {self._allowed()}.", self.name
+            )
+
+    def show(self, value: float) -> Setting:
+        return self.choices[int(value)] if self.choices else value
+
+    def _allowed(self) -> str:
+        if self.choices:
+            return "one of: " + ", ".join(self.choices)
+        limits = []
+        if self.low > -math.inf:
+            limits.append("above 0" if self.low == ABOVE_ZERO else f"at least {self.low:g}")
+        if self.high < math.inf:
+            limits.append(f"at most {self.high:g}")
+        kind = "a whole number" if self.whole else "a finite number"
+        return f"{kind} that is {' and '.join(limits)}" if limits else kind
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """An outcome or a series."""
+
+    name: str
+    about: str = ""
+    unit: str = ""
+    classes: tuple[str, ...] = ()
+    """Names for the values 0, 1, 2 and so on, if it is a category."""

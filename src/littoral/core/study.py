@@ -1,0 +1,103 @@
+"""A model with what its author said about using it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from littoral.core.arrays import Floats
+from littoral.core.errors import InputError
+from littoral.core.model import SEED, Model
+from littoral.core.names import resolve
+from littoral.core.parameters import Setting
+from littoral.core.result import Provenance, Source, plain
+
+BASE = "base"
+
+Range = str | Sequence[Setting] | Floats
+"""As on the command line; or (low, high), or (low, high, count); or a list of values."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Observations:
+    """Measurements of one of a model's series."""
+
+    series: str
+    times: Floats
+    values: Floats
+    scale: str = "linear"
+    """Misfit is measured on this scale: linear, log, or relative (log, up to a factor)."""
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Calibration:
+    vary: Mapping[str, Range] = field(default_factory=dict)
+    targets: tuple[str, ...] = ()
+    observations: tuple[Observations, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    model: Model
+    title: str
+    about: str = ""
+    scenarios: Mapping[str, Mapping[str, Setting]] = field(default_factory=dict)
+    decisions: Mapping[str, Range] = field(default_factory=dict)
+    """What `sweep` and `optimize` vary unless told."""
+    uncertainty: Mapping[str, Range] = field(default_factory=dict)
+    """What `sample` varies unless told."""
+    calibration: Calibration = field(default_factory=Calibration)
+    notes: tuple[str, ...] = ()
+    """How the input was understood."""
+    stated_warnings: tuple[str, ...] = ()
+    inputs: tuple[Source, ...] = ()
+    changes: Mapping[str, Setting] = field(default_factory=dict)
+    """What has been set since it was read."""
+
+    def __repr__(self) -> str:
+        return f"<Study: {self.title}>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.stated_warnings + self.model.warnings
+
+    @property
+    def parameters(self) -> dict[str, Setting]:
+        return {name: one.show(one.value) for name, one in self.model.parameters.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        model = self.model
+        told: dict[str, Any] = {
+            "title": self.title,
+            "model": model.kind,
+            "parameters": self.parameters,
+        }
+        told |= {"outcomes": list(model.outcomes), "series": list(model.series)}
+        return plain(
+            told | {"scenarios": self.scenarios, "notes": self.notes, "warnings": self.warnings}
+        )
+
+    def with_settings(self, settings: Mapping[str, Setting]) -> "Study":
+        if not settings:
+            return self
+        model = self.model.with_settings(settings)
+        return replace(self, model=model, changes={**self.changes, **settings})
+
+    def in_scenario(self, name: str) -> "Study":
+        name = resolve(name, dict.fromkeys([*self.scenarios, BASE]), "scenario")
+        try:
+            return self.with_settings(self.scenarios.get(name, {}))
+        except InputError as error:
+            raise error.within(f'scenario "{name}"') from None
+
+    def all_scenarios(self) -> dict[str, "Study"]:
+        """The first is the baseline: the scenario that changes nothing, or else "base"."""
+        unchanged = [name for name, settings in self.scenarios.items() if not settings]
+        names = dict.fromkeys([*(unchanged[:1] or [BASE]), *self.scenarios])
+        return {name: self.in_scenario(name) for name in names}
+
+    def provenance(self, question: str, seed: int | None = None, **options: Any) -> Provenance:
+        if seed is None and SEED in self.model.parameters:
+            seed = int(self.model.parameters[SEED].value)
+        settings = {"question": question, "model": self.model.kind, "changes": self.changes}
+        return Provenance(self.inputs, {**settings, **options, "parameters": self.parameters}, seed)
