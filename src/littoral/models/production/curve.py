@@ -59,6 +59,10 @@ class GrowthCurve(Generic[Amount]):
     def surplus(self, size: Floats | float) -> Floats:
         return size * self.growth_per_head(size)
 
+    def slope(self, size: Floats) -> Floats:
+        """How surplus production changes with the size of the stock."""
+        return (1 + self.intensity) * self.growth_per_head(size) - self.recovery_rate
+
 
 def growth_curve(growth_rate: float, unfished: float, intensity: float = 1.0) -> GrowthCurve[float]:
     """The curve with this r; intensity 0 gives Fox's."""

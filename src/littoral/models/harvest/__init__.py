@@ -1,0 +1,1 @@
+"""Two interacting populations, harvested in pulses."""
