@@ -10,20 +10,47 @@ from littoral.core.errors import InputError
 
 if TYPE_CHECKING:
     from littoral.api.assessing import assess
+    from littoral.api.loading import copy_example, list_examples, load
     from littoral.api.output import save
+    from littoral.api.questions import (
+        calibrate,
+        compare,
+        control,
+        msy,
+        optimize,
+        run,
+        sample,
+        sweep,
+    )
 
-__all__ = ["InputError", "assess", "save"]
+__all__ = [
+    "InputError",
+    "assess",
+    "calibrate",
+    "compare",
+    "control",
+    "copy_example",
+    "list_examples",
+    "load",
+    "msy",
+    "optimize",
+    "run",
+    "sample",
+    "save",
+    "sweep",
+]
 
 _HOMES = {
     "assess": "assessing",
     "save": "output",
+    **dict.fromkeys(("copy_example", "list_examples", "load"), "loading"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'littoral' has no attribute {name!r}")
-    return getattr(import_module(f"littoral.api.{_HOMES[name]}"), name)
+    return getattr(import_module(f"littoral.api.{_HOMES.get(name, 'questions')}"), name)
 
 
 def __dir__() -> list[str]:

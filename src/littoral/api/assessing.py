@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
@@ -13,14 +13,14 @@ from littoral.assessment.data import CatchData
 from littoral.assessment.procedure import assess_stock
 from littoral.assessment.result import Assessment
 from littoral.assessment.settings import Settings, choose_intensity, choose_method
+from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
-from littoral.core.kernels import usable_cores
 from littoral.core.names import resolve
 from littoral.core.result import Provenance, sources
 from littoral.formats.catch import Reading, ReadOptions, Unusable, read_catch
 from littoral.formats.examples import example_note, locate
 
-CatchSource = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+CatchSource: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 
 
 def assess(
@@ -84,10 +84,9 @@ def _only_stock(read: Reading) -> CatchData:
     (stock,) = read.stocks
     if isinstance(stock, Unusable):
         raise stock.error
-    notes = tuple(dict.fromkeys(read.notes + stock.notes))
     if read.paths and (about := example_note(read.paths[0])):
-        return replace(stock, name=f"{stock.name} (simulated)", notes=(about, *notes))
-    return replace(stock, notes=notes)
+        return replace(stock, name=f"{stock.name} (simulated)", notes=(about, *stock.notes))
+    return stock
 
 
 def _assess_each(

@@ -4,60 +4,93 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from littoral.core.errors import InputError
-from littoral.core.result import Result
-from littoral.formats import writing
+from littoral.core.result import Result, Streamed
+from littoral.formats.staging import check_target, staged
 
-_DATA_SUFFIXES = (".csv", ".xlsx", ".nc", ".json", ".html")
-_MISLEADING_SUFFIXES = (".xls", ".ods", ".tsv", ".txt", ".pdf", ".png", ".svg", ".docx", ".toml")
+_FILE_SUFFIXES = (".csv", ".xlsx", ".nc", ".json", ".html", ".toml")
+_MISLEADING_SUFFIXES = (".xls", ".ods", ".tsv", ".txt", ".pdf", ".png", ".svg", ".docx")
+_MOST_RUNS_IN_A_FOLDERS_CSV = 1_000_000
 
 
 def check_output(target: Path, inputs: Iterable[Path]) -> None:
     """Refuse an output that `save` would refuse, before the work is done."""
     suffix = target.suffix.lower()
     if suffix in _MISLEADING_SUFFIXES and not target.is_dir():
-        remedy = f"Name a folder, or a file ending in {', '.join(_DATA_SUFFIXES)}."
+        remedy = "Name a folder, or a file ending in .csv, .xlsx, .nc, .json or .html."
         raise InputError(f"results cannot be written as {suffix}.", remedy, str(target))
-    writing.check_target(target, inputs, folder=suffix not in _DATA_SUFFIXES)
+    check_target(target, inputs, folder=suffix not in _FILE_SUFFIXES)
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> Path:
     """Write a result, and return the path of its main file.
 
     A path ending in .csv, .xlsx, .nc or .json gets the data alone, and .html the report alone.
-    Any other is a folder, which gets `report.html`, the figures and the tables.
+    With .toml, an assessment is saved as a one-patch study. Any other path is a folder, which
+    gets `report.html`, the figures and the tables.
     """
-    target, record = Path(path), result.provenance.to_dict()
-    inputs = [source.path for source in result.provenance.inputs]
+    target, inputs = Path(path), [source.path for source in result.provenance.inputs]
     check_output(target, inputs)
-    suffix = target.suffix.lower()
-    with writing.staged(target, inputs, folder=suffix not in _DATA_SUFFIXES) as draft:
-        if suffix == ".csv":
-            writing.write_csv(next(iter(result.tables().values())), draft)
-        elif suffix == ".xlsx":
-            writing.write_workbook(result.tables(), record, draft)
-        elif suffix == ".nc":
-            writing.write_netcdf(result.to_dataset(), record, draft)
-        elif suffix == ".json":
-            draft.write_text(as_json(result), "utf-8")
-        elif suffix == ".html":
-            _write_page(result, draft, None)
-        else:
-            _write_folder(result, draft)
-    return target if suffix in _DATA_SUFFIXES else target / "report.html"
+    is_file = target.suffix.lower() in _FILE_SUFFIXES
+    with staged(target, inputs, folder=not is_file) as draft:
+        (_write_file if is_file else _write_folder)(result, draft)
+    return target if is_file else target / "report.html"
 
 
 def as_json(result: Result) -> str:
     return json.dumps(result.to_dict(), indent=2, allow_nan=False)
 
 
+def _write_file(result: Any, path: Path) -> None:
+    from littoral.formats import writing
+
+    suffix, record = path.suffix.lower(), result.provenance.to_dict()
+    streamed = isinstance(result, Streamed)
+    if suffix == ".csv":
+        writing.write_csv(
+            result.blocks() if streamed else [next(iter(result.tables().values()))], path
+        )
+    elif suffix == ".xlsx":
+        writing.check_sheet_size(result.runs if streamed else 0, 0)
+        warnings = getattr(result, "warnings", [])
+        writing.write_workbook(result.tables(), record | {"warnings": warnings}, path)
+    elif suffix == ".nc":
+        writing.write_netcdf(
+            result.dataset_parts() if streamed else [result.to_dataset()], record, path
+        )
+    elif suffix == ".json":
+        path.write_text(as_json(result), "utf-8")
+    elif suffix == ".html":
+        _write_page(result, path, None)
+    else:
+        path.write_text(_as_study(result), "utf-8")
+
+
+def _as_study(result: Result) -> str:
+    from littoral.assessment.result import Assessment
+    from littoral.formats.study.from_assessment import one_patch_study
+
+    if not isinstance(result, Assessment):
+        raise InputError("only one stock's assessment can be saved as a study.", "Name a folder.")
+    return one_patch_study(result)
+
+
 def _write_folder(result: Result, folder: Path) -> None:
+    from littoral.formats.writing import write_csv
+
     _write_page(result, folder / "report.html", folder / "figures")
-    (folder / "result.json").write_text(as_json(result), "utf-8")
-    (folder / "tables").mkdir()
-    for name, table in result.tables().items():
-        writing.write_csv(table, folder / "tables" / f"{name}.csv")
+    _write_file(result, folder / "result.json")
+    (tables := folder / "tables").mkdir()
+    if isinstance(result, Streamed):
+        _write_file(
+            result,
+            tables / ("runs.nc" if result.runs > _MOST_RUNS_IN_A_FOLDERS_CSV else "runs.csv"),
+        )
+    else:
+        for name, table in result.tables().items():
+            write_csv([table], tables / f"{name}.csv")
 
 
 def _write_page(result: Result, path: Path, figure_folder: Path | None) -> None:

@@ -31,7 +31,9 @@ def precision_check(estimates: dict[str, Estimate], resamples: Resamples | None)
         return Check(name, "caution", "No intervals were worked out.", "Leave out --bootstrap 0.")
     remedy = "A longer or less noisy index, or one absolute survey, would narrow it."
     msy = estimates["msy"].fold_range
-    status = float(np.fmax(*(estimates[key].fold_range for key in ("b_over_bmsy", "f_over_fmsy"))))
+    status = float(
+        np.fmax(estimates["b_over_bmsy"].fold_range, estimates["f_over_fmsy"].fold_range)
+    )
     finding = (
         f"The 95% interval spans a factor of {figure(msy, 3)} for MSY "
         f"and {figure(status, 3)} for status."

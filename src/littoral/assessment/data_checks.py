@@ -90,8 +90,8 @@ def _explained(fitted: Fit) -> Check:
     for index in fitted.indices:
         seen = np.isfinite(index.residuals)
         weights, logs = index.spread[seen] ** -2, np.log(index.observed[seen])
-        left += weights @ index.residuals[seen] ** 2
-        total += weights @ (logs - np.average(logs, weights=weights)) ** 2
+        left += float(weights @ index.residuals[seen] ** 2)
+        total += float(weights @ (logs - np.average(logs, weights=weights)) ** 2)
     share = max(1 - left / total, 0.0) if total > 0 else 0.0
     finding = f"The model explains {share:.0%} of the variation in the index."
     if share >= 0.4:

@@ -72,7 +72,7 @@ def _require(
     flag: str, value: object, low: float, high: float, other: str = "", whole: bool = False
 ) -> None:
     if isinstance(value, Integral if whole else Real):
-        number = float(value)  # type: ignore[arg-type]
+        number = float(value)
         if math.isfinite(number) and low <= number <= high:
             return
     kind = "a whole number" if whole else "a number"

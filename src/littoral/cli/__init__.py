@@ -6,12 +6,15 @@ Commands import what they need when they run, so that `--help` answers at once.
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from littoral.cli import assess, inspect
+from littoral.cli import assess, examples, exploring, inspect, running
 from littoral.core.errors import InputError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="How much can be harvested, by which rule, and where.",
@@ -19,8 +22,24 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (assess.assess, inspect.inspect):
-    app.command(no_args_is_help=True)(command)
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Data": [assess.assess, inspect.inspect],
+    "Any model": [
+        running.run,
+        running.compare,
+        exploring.sweep,
+        exploring.sample,
+        exploring.optimize,
+        exploring.calibrate,
+    ],
+    "One kind of model": [running.msy, running.control],
+    "Getting started": [examples.examples, examples.new],
+}
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel, no_args_is_help=command is not examples.examples)(
+            command
+        )
 
 
 def _print_version(asked: bool) -> None:
@@ -51,3 +70,11 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            print(
+                "Stopped. A long job resumes if the same command is given again.", file=sys.stderr
+            )
+            # Files are in order by now; do not wait for kernels that are still running.
+            os._exit(_INTERRUPTED)
+        raise

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 @with_reading_options
 def inspect(
     files: Annotated[
-        list[Path],
-        typer.Argument(metavar="FILE...", help="Catch data, in one file or several."),
+        list[str],
+        typer.Argument(metavar="FILE...", help="Catch data or a model, or an example's name."),
     ],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the clean table.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON value.")] = False,
@@ -29,10 +29,35 @@ def inspect(
     reading: dict[str, Any],
 ) -> None:
     """Say how an input is understood: which column is what, and any problems."""
-    from littoral.formats.catch import ReadOptions, Unusable, clean_table, read_catch
+    from littoral.formats.examples import locate
+    from littoral.formats.models import is_model_file
 
     if as_csv and as_json:
         raise InputError("--csv and --json cannot both be printed.", "Give one of them.")
+    paths = [locate(name) for name in files]
+    if not is_model_file(paths[0]):
+        _inspect_catch(paths, as_csv, as_json, reading)
+    elif len(paths) > 1 or as_csv or reading:
+        raise InputError("a model is inspected alone.", "Give just its name, and --json if wanted.")
+    else:
+        _inspect_model(paths[0], as_json)
+
+
+def _inspect_model(path: Path, as_json: bool) -> None:
+    from littoral.api.loading import load
+    from littoral.report.present import present
+    from littoral.report.terminal import show
+
+    study = load(path)
+    if as_json:
+        print(json.dumps(study.to_dict(), indent=2))
+    else:
+        show(present(study))
+
+
+def _inspect_catch(files: list[Path], as_csv: bool, as_json: bool, reading: dict[str, Any]) -> None:
+    from littoral.formats.catch import ReadOptions, Unusable, clean_table, read_catch
+
     found = read_catch(files, ReadOptions(**reading))
     first = found.stocks[0]
     if len(found.stocks) == 1 and isinstance(first, Unusable) and not _is_catch_only(first):

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from littoral.core.errors import InputError
+
 if TYPE_CHECKING:
     from littoral.core.result import Result
 
@@ -23,8 +25,31 @@ Out = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Fixes the random draws.")]
 
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A study or model file, or an example's name.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable."),
+]
+Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Start from this scenario.")]
+
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
+
+
+def assignments(texts: Sequence[str] | None, flag: str = "--set") -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(
+                f'"{text}" is not NAME=VALUE.', "Put names with spaces in quotes.", flag
+            )
+        if name in pairs:
+            raise InputError(f'"{name}" is given twice.', "Give it once.", flag)
+        pairs[name] = value
+    return pairs
 
 
 def check_out(out: Path | None, inputs: Sequence[str]) -> None:

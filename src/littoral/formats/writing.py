@@ -1,11 +1,8 @@
-"""Writing results: whole or not at all, and never over an input."""
+"""Tables and datasets as CSV, xlsx and NetCDF files."""
 
 import json
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,63 +18,30 @@ MAX_SHEET_COLUMNS = 16_384
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_target(target: Path, inputs: Iterable[Path], *, folder: bool) -> None:
-    """Refuse a place that cannot take the output. Cheap enough to call before long work."""
-    remedy = "Choose another name for the output."
-    if target.exists():
-        if any(path.exists() and target.samefile(path) for path in inputs):
-            raise InputError("this is an input, and would be overwritten.", remedy, str(target))
-        if target.is_dir() != folder:
-            kind = "a folder" if target.is_dir() else "a file"
-            raise InputError(f"{kind} of this name is in the way.", remedy, str(target))
-    elif not (parent := _nearest_existing(target)).is_dir():
-        raise InputError(f"{parent} is a file, not a folder.", remedy, str(target))
-
-
-@contextmanager
-def staged(target: Path, inputs: Iterable[Path], *, folder: bool = False) -> Iterator[Path]:
-    """A scratch path to write to, which takes the place of `target` once all is written.
-
-    A folder's files join those already in `target`.
-    """
-    inputs = list(inputs)
-    try:
-        check_target(target, inputs, folder=folder)
-        beside = target if target.is_dir() else _nearest_existing(target)
-        with tempfile.TemporaryDirectory(prefix=".littoral-", dir=beside) as scratch:
-            draft = Path(scratch) / f"draft{target.suffix}"
-            if folder:
-                draft.mkdir()
-            yield draft
-            files = [path for path in draft.rglob("*") if path.is_file()] if folder else [draft]
-            moves = {file: target / file.relative_to(draft) for file in files}
-            for destination in moves.values():
-                check_target(destination, inputs, folder=False)
-            for file, destination in moves.items():
-                destination.parent.mkdir(parents=True, exist_ok=True)
-                shutil.move(file, destination)
-    except OSError as error:
-        cause = f"cannot be written: {error.strerror or error}."
-        remedy = "Close the file if it is open elsewhere, or choose another place."
-        raise InputError(cause, remedy, str(target)) from error
-
-
-def _nearest_existing(target: Path) -> Path:
-    return next(parent for parent in target.absolute().parents if parent.exists())
-
-
 def as_text(value: Any) -> Any:
     """Keep a spreadsheet from running a CSV cell as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    safe = table.copy(deep=False)
-    for position, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(position, table.iloc[:, position].map(as_text))
-    header = [as_text(str(name)) for name in table.columns]
-    safe.to_csv(path, index=False, header=header, lineterminator="\n")
+def write_csv(blocks: Iterable[pd.DataFrame], path: Path) -> None:
+    """One table, which may come some rows at a time."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, block in enumerate(blocks):
+            safe = block.copy(deep=False)
+            for position, dtype in enumerate(block.dtypes):
+                if not pd.api.types.is_numeric_dtype(dtype):
+                    safe.isetitem(position, block.iloc[:, position].map(as_text))
+            header = [as_text(str(name)) for name in block.columns] if number == 0 else False
+            safe.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def check_sheet_size(rows: int, columns: int) -> None:
+    if rows > MAX_SHEET_ROWS or columns > MAX_SHEET_COLUMNS:
+        cause = (
+            f"a worksheet holds {MAX_SHEET_ROWS:,} rows of {MAX_SHEET_COLUMNS:,} columns, and "
+            "this is more."
+        )
+        raise InputError(cause, "Write a .csv or .nc file instead.")
 
 
 def write_workbook(
@@ -85,9 +49,7 @@ def write_workbook(
 ) -> None:
     """A sheet per table, and a last one that says how the result was made."""
     for table in tables.values():
-        if len(table) > MAX_SHEET_ROWS or len(table.columns) > MAX_SHEET_COLUMNS:
-            cause = f"{len(table):,} rows of {len(table.columns):,} columns overflow a worksheet."
-            raise InputError(cause, "Write a .csv or .nc file instead.")
+        check_sheet_size(*table.shape)
     about = pd.DataFrame({"key": list(record), "value": [json.dumps(v) for v in record.values()]})
     options = {"strings_to_formulas": False, "strings_to_urls": False}
     with pd.ExcelWriter(path, engine="xlsxwriter", engine_kwargs={"options": options}) as book:
@@ -103,13 +65,15 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> An
     return sheet.write_string(row, column, text, *style) if text else 0
 
 
-def write_netcdf(dataset: "xr.Dataset", record: Mapping[str, Any], path: Path) -> None:
-    renamed: dict[Any, str] = {}
-    for name in dataset.variables:
-        legal = re.sub(r"^\W|[/\x00-\x1f]|\s$", "_", str(name))
-        while legal != name and (legal in dataset.variables or legal in renamed.values()):
-            legal += "_"
-        renamed[name] = legal
-    described = dataset.rename({old: new for old, new in renamed.items() if old != new})
-    described = described.assign_attrs(provenance=json.dumps(record))
-    described.to_netcdf(path, engine="h5netcdf")
+def write_netcdf(parts: Iterable["xr.Dataset"], record: Mapping[str, Any], path: Path) -> None:
+    """One dataset, which may come some variables at a time."""
+    for number, part in enumerate(parts):
+        legal = {name: _netcdf_name(str(name)) for name in (*part.variables, *part.dims)}
+        part = part.rename({old: new for old, new in legal.items() if old != new})
+        part = part.assign_attrs(provenance=json.dumps(record))
+        part.to_netcdf(path, mode="a" if number else "w", engine="h5netcdf")
+
+
+def _netcdf_name(name: str) -> str:
+    """With what NetCDF forbids spelled by its code, so that no two names become one."""
+    return re.sub(r"^\W|[/\x00-\x1f]|\s$", lambda found: f"_{ord(found[0]):x}_", name)

@@ -18,7 +18,8 @@ def build_page(
     """The page, and its figures by file name. `kinds` includes "svg", which the page embeds."""
     sections = list(document.sections())
     blocks = [*document.summary, *(block for section in sections for block in section.blocks)]
-    figures, embedded = {}, {}
+    figures: dict[str, bytes] = {}
+    embedded = {}
     for chart in (block for block in blocks if isinstance(block, Chart)):
         images = render(chart, kinds)
         figures |= {f"{chart.name}.{kind}": image for kind, image in images.items()}

@@ -1,6 +1,7 @@
 """The look that all figures share, and turning a chart into image files."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from littoral.report.document import Chart
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, SKY, PINK = (
@@ -23,6 +25,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PINK = (
 INK, GREY, PALE = "#1c2733", "#6b7785", "#d5dbe1"
 COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY)
 DASHES = ("-", "--", ":", "-.")
+AMOUNTS, DIFFERENCES = "viridis", "BrBG"
 PRINT_DPI = 200
 
 _SETTINGS: Any = {
@@ -105,3 +108,18 @@ def whole_numbers(axis: "Axis", most: int = 6) -> None:
 
 def reference_line(axes: "Axes", level: float) -> None:
     axes.axhline(level, color=GREY, linewidth=0.8, linestyle="--")
+
+
+def panel_rows(count: int) -> int:
+    return math.ceil(count / _panel_columns(count))
+
+
+def _panel_columns(count: int) -> int:
+    return count if count < 3 else 2 if count == 4 else 3
+
+
+def panels(figure: "Figure", count: int, shared: bool = False) -> "list[Axes]":
+    grid = figure.subplots(panel_rows(count), _panel_columns(count), sharey=shared, squeeze=False)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return list(grid.flat[:count])

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -52,7 +51,7 @@ def data(result: Assessment, figure: Figure) -> None:
 
 def index_fits(result: Assessment, figure: Figure) -> None:
     indices, years = result.fit.indices, result.data.years
-    for index, axes in zip(indices, _panels(figure, len(indices)), strict=True):
+    for index, axes in zip(indices, style.panels(figure, len(indices)), strict=True):
         seen = np.isfinite(index.observed)
         span = slice(np.argmax(seen), len(seen) - np.argmax(seen[::-1]))
         reach = np.exp(1.96 * index.spread)
@@ -70,7 +69,7 @@ def status(result: Assessment, figure: Figure) -> None:
     years = result.data.years
     left, right = figure.subplots(1, 2)
     _ribbon(left, np.append(years, years[-1] + 1), result.band("relative_biomass"), BLUE)
-    _ribbon(right, years + 0.5, result.band("relative_fishing"), RED)
+    _ribbon(right, years.astype(float) + 0.5, result.band("relative_fishing"), RED)
     left.set(ylabel=BIOMASS, title="Stock size")
     right.set(ylabel=FISHING, title="Fishing pressure")
 
@@ -106,7 +105,7 @@ def kobe(result: Assessment, figure: Figure) -> None:
         axes.plot(*ends, ".", color=BLUE, alpha=0.3, markersize=3, label=f"{years[-1]}, bootstrap")
     axes.plot(biomass, fishing, "o-", color=INK, linewidth=0.8, markersize=2.5)
     for at, marker, colour in ((0, "s", "white"), (-1, "o", ORANGE)):
-        look = {"color": INK, "markerfacecolor": colour, "markersize": 8}
+        look: dict[str, Any] = {"color": INK, "markerfacecolor": colour, "markersize": 8}
         axes.plot(biomass[at], fishing[at], marker, label=str(years[at]), **look)
     figure.legend(loc="outside upper center", ncols=3)
 
@@ -119,7 +118,7 @@ def kobe_ground(axes: Axes, right: float, top: float) -> None:
         ((1, right), (0, 1), "#bfe6d8"),
     ):
         axes.fill_between(x, y[0], y[1], color=colour, linewidth=0)
-    look = {"transform": axes.transAxes, "fontsize": 8, "color": GREY}
+    look: dict[str, Any] = {"transform": axes.transAxes, "fontsize": 8, "color": GREY}
     axes.text(0.015, 0.98, "Overfished, and\nstill overfishing", va="top", **look)
     axes.text(1 / right + 0.015, 0.02, "Healthy", **look)
     axes.set(xlim=(0, right), ylim=(0, top), xlabel=BIOMASS, ylabel=FISHING)
@@ -130,7 +129,7 @@ def projections(result: Assessment, figure: Figure) -> None:
     past = result.fit.best.relative_biomass[0, -11:]
     collapse = COLLAPSE_SHARE_OF_UNFISHED * result.estimates["k"].value
     top = 1.1 * max(1, np.nanmax(past), *(future.relative_biomass.max() for future in futures))
-    for future, axes in zip(futures, _panels(figure, len(futures), shared=True), strict=True):
+    for future, axes in zip(futures, style.panels(figure, len(futures), shared=True), strict=True):
         low, middle, high = future.relative_biomass
         axes.plot(np.arange(last + 2 - len(past), last + 2), past, color=INK)
         _ribbon(axes, last + 1.0 + np.arange(len(middle)), np.stack([middle, low, high]), BLUE, 3)
@@ -177,21 +176,6 @@ def diagnostics(result: Assessment, figure: Figure) -> None:
     style.reference_line(right, 1)
     right.set(title="Retrospective", ylabel=BIOMASS)
     _by_year(right)
-
-
-def panel_rows(count: int) -> int:
-    return math.ceil(count / _panel_columns(count))
-
-
-def _panel_columns(count: int) -> int:
-    return count if count < 3 else 2 if count == 4 else 3
-
-
-def _panels(figure: Figure, count: int, shared: bool = False) -> list[Axes]:
-    grid = figure.subplots(panel_rows(count), _panel_columns(count), sharey=shared, squeeze=False)
-    for spare in grid.flat[count:]:
-        spare.remove()
-    return list(grid.flat[:count])
 
 
 def _ribbon(axes: Axes, years: Floats, band: Floats, colour: str, ticks: int = 5) -> None:

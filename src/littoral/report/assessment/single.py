@@ -10,6 +10,7 @@ from littoral.assessment.sensitivity import Misjudgement
 from littoral.core.wording import chance, figure, percent
 from littoral.report.assessment import answer, figures
 from littoral.report.document import Block, Chart, Document, Section, Table
+from littoral.report.style import panel_rows
 
 _OUTCOMES = {"reliable": "Passed", "caution": "Caution", "unreliable": "Failed"}
 
@@ -40,7 +41,7 @@ def _sections(result: Assessment) -> Iterator[Section]:
 
 
 def _fit(result: Assessment) -> list[Block]:
-    height = 0.9 + 1.8 * figures.panel_rows(len(result.fit.indices))
+    height = 0.9 + 1.8 * panel_rows(len(result.fit.indices))
     return [
         Chart(
             "fit",
@@ -60,7 +61,7 @@ def _fit(result: Assessment) -> list[Block]:
 def _production(result: Assessment) -> list[Block]:
     rows = [
         (
-            f"{point.intensity:.3g}" + {0: " (Fox)", 1: " (Schaefer)"}.get(point.intensity, ""),
+            f"{point.intensity:.3g}" + {0.0: " (Fox)", 1.0: " (Schaefer)"}.get(point.intensity, ""),
             *(
                 figure(point.fit.value(key), digits) if point.fit.usable else "n/a"
                 for key, digits in (("msy", 4), ("b_msy", 4), ("b_over_bmsy", 3))
@@ -134,7 +135,7 @@ def _projections(result: Assessment) -> list[Block]:
         "projections",
         "Stock size under each policy, with its 95% interval. The dotted line marks a collapse.",
         partial(figures.projections, result),
-        (7.2, 0.3 + 1.8 * figures.panel_rows(len(rows))),
+        (7.2, 0.3 + 1.8 * panel_rows(len(rows))),
     )
     return [Table(header, rows, caption), chart]
 

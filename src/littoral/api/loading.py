@@ -1,0 +1,60 @@
+"""Opening models and examples."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from littoral.core.errors import InputError
+from littoral.core.names import resolve
+from littoral.core.parameters import Setting
+from littoral.core.study import Study
+from littoral.formats.examples import example_files, example_note, locate
+from littoral.formats.models import open_model
+from littoral.formats.staging import staged
+
+ModelSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
+
+
+def load(
+    model: ModelSource,
+    *,
+    scenario: str | None = None,
+    settings: Mapping[str, Setting] | None = None,
+) -> Study:
+    """Open a model file, an example, or a dictionary with the keys of a study file.
+
+    `scenario` is applied first and then `settings`, as `--scenario` and `--set` are.
+    """
+    if isinstance(model, Study):
+        study = model
+    elif isinstance(model, Mapping):
+        from littoral.formats.study.reading import build_study
+        from littoral.formats.study.schema import Context
+
+        study = build_study(model, Context("study", Path()))
+    else:
+        study = open_model(locate(model))
+    return (study.in_scenario(scenario) if scenario else study).with_settings(settings or {})
+
+
+def list_examples() -> dict[str, str]:
+    """Each built-in example's name, and what it is."""
+    return {name: example_note(path) for name, path in example_files().items()}
+
+
+def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
+    """Copy an example's files into `folder`, to be edited. Returns the main file."""
+    examples, target = example_files(), Path(folder)
+    main = examples[resolve(name, examples, "example")]
+    files = [file for file in main.parent.iterdir() if file.is_file()]
+    for file in files:
+        if (target / file.name).exists():
+            raise InputError(
+                "this file is there already.", "Choose another folder.", str(target / file.name)
+            )
+    with staged(target, (), folder=True) as draft:
+        for file in files:
+            shutil.copyfile(file, draft / file.name)
+    return target / main.name

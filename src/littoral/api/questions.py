@@ -1,0 +1,210 @@
+"""The questions, each of which takes any model.
+
+`model` is what `load` takes, and `scenario` and `settings` are as there. `vary` maps parameters
+to ranges: text as on the command line, a tuple (low, high) or (low, high, count), or a list of
+values. Left out, it comes from the study. `threads` limits the cores used, `scheduler` is a Dask
+address, and `progress` is called with the runs done and the runs expected.
+
+Each function imports its own machinery, so that a plain run starts quickly.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from littoral.api.loading import ModelSource, load
+from littoral.core.names import name_key
+from littoral.core.parameters import Setting
+from littoral.core.result import sources
+from littoral.core.study import Range
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from littoral.explore.calibrate import Calibrated
+    from littoral.explore.control import Control
+    from littoral.explore.optimize import Optimum
+    from littoral.explore.reference_points import ReferencePoints
+    from littoral.explore.sample import Sample
+    from littoral.explore.single import Comparison, Run
+    from littoral.explore.sweep import Sweep
+    from littoral.explore.workers import Progress
+
+Settings = Mapping[str, Setting] | None
+Ranges = Mapping[str, Range] | None
+
+
+def run(model: ModelSource, *, scenario: str | None = None, settings: Settings = None) -> Run:
+    """Run a model once."""
+    from littoral.explore.single import run_once
+
+    return run_once(load(model, scenario=scenario, settings=settings))
+
+
+def compare(
+    model: ModelSource, *, settings: Settings = None, progress: Progress | None = None
+) -> Comparison:
+    """Run each of a study's scenarios. A scenario's own settings win over `settings`."""
+    from littoral.explore.single import compare_scenarios
+
+    return compare_scenarios(load(model, settings=settings), progress)
+
+
+def msy(
+    model: ModelSource, *, scenario: str | None = None, settings: Settings = None
+) -> ReferencePoints:
+    """The largest lasting yield of a patch model, and its split between the patches."""
+    from littoral.explore.reference_points import reference_points
+
+    return reference_points(load(model, scenario=scenario, settings=settings))
+
+
+def control(
+    model: ModelSource, *, scenario: str | None = None, settings: Settings = None
+) -> Control:
+    """The best sequence of harvests for a two-species model, with its shadow prices."""
+    from littoral.explore.control import optimal_control
+
+    return optimal_control(load(model, scenario=scenario, settings=settings))
+
+
+def sweep(
+    model: ModelSource,
+    vary: Ranges = None,
+    *,
+    outcome: str | None = None,
+    minimize: bool = False,
+    superior: float | None = None,
+    acceptable: float | None = None,
+    slip: float = 0.02,
+    scenario: str | None = None,
+    settings: Settings = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every combination of values, class each, and find the best and the most robust."""
+    from littoral.explore.sweep import sweep_grid
+    from littoral.explore.workers import Workers
+
+    study = load(model, scenario=scenario, settings=settings)
+    vary = vary or _unless_set(study.decisions, settings)
+    with Workers(threads, scheduler, progress) as workers:
+        return sweep_grid(study, workers, vary, outcome, minimize, superior, acceptable, slip)
+
+
+def sample(
+    model: ModelSource,
+    vary: Ranges = None,
+    *,
+    runs: int | None = None,
+    design: str = "sobol",
+    seed: int = 1,
+    outcome: str | None = None,
+    limits: Sequence[str] = (),
+    sensitivity: bool = False,
+    compare: bool = False,
+    scenario: str | None = None,
+    settings: Settings = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sample:
+    """Monte Carlo over uncertain parameters, with Sobol indices if `sensitivity` is asked for."""
+    from littoral.explore.sample import sample_runs
+    from littoral.explore.workers import Workers
+
+    study = load(model, scenario=scenario, settings=settings)
+    vary = vary or _unless_set(study.uncertainty, settings)
+    with Workers(threads, scheduler, progress) as workers:
+        return sample_runs(
+            study, workers, vary, runs, design, seed, outcome, _texts(limits), sensitivity, compare
+        )
+
+
+def optimize(
+    model: ModelSource,
+    vary: Ranges = None,
+    *,
+    outcome: str | None = None,
+    minimize: bool = False,
+    constraints: Sequence[str] = (),
+    against: str | None = None,
+    minimize_against: bool = False,
+    runs: int | None = None,
+    seed: int = 1,
+    scenario: str | None = None,
+    settings: Settings = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Optimum:
+    """The best policy under constraints; with `against`, the trade-off between two outcomes."""
+    from littoral.explore.optimize import find_optimum
+    from littoral.explore.workers import Workers
+
+    study = load(model, scenario=scenario, settings=settings)
+    vary = vary or _unless_set(study.decisions, settings)
+    with Workers(threads, scheduler, progress) as workers:
+        return find_optimum(
+            study,
+            workers,
+            vary,
+            outcome,
+            minimize,
+            _texts(constraints),
+            against,
+            minimize_against,
+            runs,
+            seed,
+        )
+
+
+def calibrate(
+    model: ModelSource,
+    vary: Ranges = None,
+    *,
+    data: str | os.PathLike[str] | pd.DataFrame | None = None,
+    relative: bool = False,
+    targets: Sequence[str] = (),
+    runs: int | None = None,
+    seed: int = 1,
+    scenario: str | None = None,
+    settings: Settings = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Calibrated:
+    """Fit parameters, within bounds, to observed series in `data` or to `targets`."""
+    from littoral.explore.calibrate import calibrate_model
+    from littoral.explore.workers import Workers
+
+    study = load(model, scenario=scenario, settings=settings)
+    planned = study.calibration
+    observations = () if targets else planned.observations
+    if data is None:
+        targets = targets or planned.targets
+    else:
+        from littoral.formats.observations import read_observations
+
+        source = Path(data) if isinstance(data, str | os.PathLike) else data
+        observations = read_observations(source, relative)
+        if isinstance(source, Path):
+            study = replace(study, inputs=study.inputs + sources([source]))
+    vary = vary or _unless_set(planned.vary, settings)
+    with Workers(threads, scheduler, progress) as workers:
+        return calibrate_model(study, workers, vary, _texts(targets), observations, runs, seed)
+
+
+def _unless_set(ranges: Mapping[str, Range], settings: Settings) -> dict[str, Range]:
+    """A study's own ranges, less those of parameters that the caller has just set."""
+    fixed = set(map(name_key, settings or ()))
+    return {name: given for name, given in ranges.items() if name_key(name) not in fixed}
+
+
+def _texts(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)

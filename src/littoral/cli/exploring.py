@@ -1,0 +1,154 @@
+"""The commands that run a model many times."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import littoral
+from littoral.cli.shared import (
+    Json,
+    Model,
+    Out,
+    Scenario,
+    Seed,
+    Set,
+    assignments,
+    check_out,
+    deliver,
+    progress_meter,
+)
+
+
+def _many(flag: str, metavar: str, help_text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{help_text} Repeatable.")
+
+
+def _one(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text)
+
+
+Texts = list[str] | None
+Bounds = Annotated[Texts, _many("--vary", "NAME=LOW:HIGH", "A parameter and its bounds.")]
+Outcome = Annotated[
+    str | None,
+    _one("NAME", "An outcome, or min(), max(), mean() of a series. Default: the model's main one."),
+]
+Minimize = Annotated[bool, typer.Option("--minimize", help="Less of the outcome is better.")]
+Runs = Annotated[int | None, _one("N", "How many runs. Default: what takes a few seconds.")]
+Threads = Annotated[int | None, _one("N", "Cores to use. Default: all.")]
+Scheduler = Annotated[str | None, _one("ADDRESS", "Run on this Dask cluster.")]
+
+
+def _ask(question: str, arguments: dict[str, Any]) -> None:
+    """Each command's parameters are named as its function's are."""
+    out, json = arguments.pop("out"), arguments.pop("json")
+    check_out(out, [arguments["model"]])
+    arguments["settings"] = assignments(arguments["settings"])
+    arguments["vary"] = assignments(arguments["vary"], "--vary")
+    given = {name: value for name, value in arguments.items() if value is not None}
+    with progress_meter("runs") as progress:
+        result = getattr(littoral, question)(**given, progress=progress)
+    deliver(result, out, json)
+
+
+def sweep(
+    model: Model,
+    vary: Annotated[
+        Texts, _many("--vary", "NAME=LOW:HIGH:COUNT", "A range with both ends, or NAME=A,B,C.")
+    ] = None,
+    outcome: Outcome = None,
+    minimize: Minimize = False,
+    superior: Annotated[
+        float | None, _one("X", "Its bound. Default: within 5% of the best.")
+    ] = None,
+    acceptable: Annotated[float | None, _one("X", "Its bound. Default: within 20%.")] = None,
+    slip: Annotated[
+        float, _one("SHARE", "How far a policy may slip, as a share of each range.")
+    ] = 0.02,
+    settings: Set = None,
+    scenario: Scenario = None,
+    out: Out = None,
+    json: Json = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Try every combination of values; find the best policy and the most robust."""
+    _ask("sweep", locals())
+
+
+def sample(
+    model: Model,
+    vary: Annotated[
+        Texts,
+        _many(
+            "--vary",
+            "NAME=LAW",
+            "LOW:HIGH, normal(MEAN,SD), lognormal(MEDIAN,SD), triangular(LOW,MODE,HIGH) or "
+            "loguniform(LOW,HIGH).",
+        ),
+    ] = None,
+    runs: Runs = None,
+    design: Annotated[str, _one("NAME", "sobol, or lhs for a Latin hypercube.")] = "sobol",
+    outcome: Outcome = None,
+    limits: Annotated[
+        Texts, _many("--limit", '"NAME<X"', "Give the chance of crossing this.")
+    ] = None,
+    sensitivity: Annotated[bool, typer.Option("--sensitivity", help="Add Sobol indices.")] = False,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Run every scenario on the same draws.")
+    ] = False,
+    seed: Seed = 1,
+    settings: Set = None,
+    scenario: Scenario = None,
+    out: Out = None,
+    json: Json = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Monte Carlo: the spread of outcomes, risks, and which input matters."""
+    _ask("sample", locals())
+
+
+def optimize(
+    model: Model,
+    vary: Bounds = None,
+    outcome: Outcome = None,
+    minimize: Minimize = False,
+    constraints: Annotated[Texts, _many("--constraint", '"NAME>=X"', "What must hold.")] = None,
+    against: Annotated[str | None, _one("NAME", "Trade the outcome against this one.")] = None,
+    minimize_against: Annotated[
+        bool, typer.Option("--minimize-against", help="Less of that one is better.")
+    ] = False,
+    runs: Runs = None,
+    seed: Seed = 1,
+    settings: Set = None,
+    scenario: Scenario = None,
+    out: Out = None,
+    json: Json = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Search for the best policy under constraints, or for a trade-off."""
+    _ask("optimize", locals())
+
+
+def calibrate(
+    model: Model,
+    vary: Bounds = None,
+    data: Annotated[Path | None, _one("FILE", "Times, and a column per observed series.")] = None,
+    relative: Annotated[
+        bool, typer.Option("--relative", help="The data are indices, in units of their own.")
+    ] = False,
+    targets: Annotated[Texts, _many("--target", "TARGET", '"flat(NAME)" or "NAME=VALUE".')] = None,
+    runs: Runs = None,
+    seed: Seed = 1,
+    settings: Set = None,
+    scenario: Scenario = None,
+    out: Out = None,
+    json: Json = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit parameters to observed series or a target pattern."""
+    _ask("calibrate", locals())

@@ -1,0 +1,48 @@
+"""The commands that run a model as it stands."""
+
+from collections.abc import Callable
+from typing import Any
+
+import littoral
+from littoral.cli.shared import (
+    Json,
+    Model,
+    Out,
+    Scenario,
+    Set,
+    assignments,
+    check_out,
+    deliver,
+    progress_meter,
+)
+
+
+def _plain_command(name: str, help_text: str) -> Callable[..., None]:
+    def command(
+        model: Model,
+        settings: Set = None,
+        scenario: Scenario = None,
+        out: Out = None,
+        json: Json = False,
+    ) -> None:
+        check_out(out, [model])
+        question: Any = getattr(littoral, name)
+        deliver(question(model, scenario=scenario, settings=assignments(settings)), out, json)
+
+    command.__name__, command.__doc__ = name, help_text
+    return command
+
+
+run = _plain_command("run", "Run a model once.")
+msy = _plain_command("msy", "Patches: the largest lasting yield, and where to take it.")
+control = _plain_command(
+    "control", "Two species: the best sequence of harvests, with shadow prices."
+)
+
+
+def compare(model: Model, settings: Set = None, out: Out = None, json: Json = False) -> None:
+    """Run a study's scenarios side by side."""
+    check_out(out, [model])
+    with progress_meter("scenarios") as progress:
+        result = littoral.compare(model, settings=assignments(settings), progress=progress)
+    deliver(result, out, json)

@@ -1,0 +1,104 @@
+"""What the results of all questions have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.core.model import Model
+from littoral.core.result import Provenance, plain
+from littoral.core.study import Study
+from littoral.explore.job import FAILURE
+from littoral.explore.ledger import Ledger
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(ABC):
+    study: Study
+    provenance: Provenance
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.study.title}>"
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """Warnings that come from this question, not from the model."""
+        return ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.study.warnings + self.findings))
+
+    def to_dict(self) -> dict[str, Any]:
+        record = self.provenance.to_dict()
+        return plain({**self._content(), "warnings": self.warnings, "provenance": record})
+
+    def to_dataset(self) -> xr.Dataset:
+        return self._dataset().assign_attrs(warnings="\n".join(self.warnings))
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]: ...
+
+    @abstractmethod
+    def _content(self) -> dict[str, Any]: ...
+
+    def _dataset(self) -> xr.Dataset:
+        return next(iter(self.tables().values())).rename_axis("row").to_xarray()
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    """One set of parameter values, and what came of it."""
+
+    parameters: dict[str, float]
+    outcomes: dict[str, float]
+
+
+def policy_at(ledger: Ledger, run: int) -> Policy:
+    point = ledger.job.design.points(run, run + 1)
+    return Policy({name: float(values[0]) for name, values in point.items()}, ledger.at(run))
+
+
+def frame(columns: Any) -> pd.DataFrame:
+    """pandas is slow to import, and most commands never need it."""
+    import pandas as pd
+
+    return pd.DataFrame(columns)
+
+
+def runs_table(ledger: Ledger, start: int, stop: int, results: Floats) -> pd.DataFrame:
+    """A row per run: what was varied, each single-number measure, and why it failed."""
+    job = ledger.job
+    columns: dict[str, Any] = job.design.points(start, stop)
+    for name, rows in job.rows.items():
+        if rows.stop - rows.start == 1:
+            columns.setdefault(name, results[rows.start])
+    reasons = np.array(job.model.failures, object)[results[FAILURE].astype(int)]
+    return frame(columns | {spare_name("failure", columns): reasons})
+
+
+def spare_name(name: str, taken: Mapping[str, Any]) -> str:
+    return spare_name(f"{name}_", taken) if name in taken else name
+
+
+def failure_finding(failures: Mapping[str, int], runs: int) -> tuple[str, ...]:
+    if not failures:
+        return ()
+    reasons = "; ".join(f"{reason} ({count:,})" for reason, count in list(failures.items())[:5])
+    return (f"{sum(failures.values()):,} of {runs:,} runs failed: {reasons}.",)
+
+
+def described(model: Model, name: str) -> dict[str, str]:
+    """NetCDF attributes for an outcome or a series."""
+    quantity = model.series.get(name) or model.outcomes.get(name)
+    attributes = {"long_name": quantity.about, "units": quantity.unit} if quantity else {}
+    return {key: text for key, text in attributes.items() if text}

@@ -1,0 +1,106 @@
+"""A batch of runs, cut into chunks that can be done anywhere and in any order."""
+
+import hashlib
+import io
+import math
+import pickle
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.core.model import Model, Values
+from littoral.explore.designs import Design
+from littoral.explore.measures import Measure
+
+FAILURE, FAILURE_TIME = 0, 1
+_CHUNK_SECONDS = 0.03
+_CHUNK_VALUES = 2_000_000
+_LANES = 32
+# Filling a block of lanes is worth a chunk this long; models without lanes are slower than this.
+_SLOWEST_IN_LANES = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    model: Model
+    design: Design
+    measures: Sequence[Measure]
+
+    @cached_property
+    def rows(self) -> dict[str, slice]:
+        """Where each measure lies in a chunk's results, after the two rows on failure."""
+        ends = np.cumsum([2, *(measure.width for measure in self.measures)]).tolist()
+        return {m.name: slice(*ends[at : at + 2]) for at, m in enumerate(self.measures)}
+
+    @cached_property
+    def row_count(self) -> int:
+        return 2 + sum(measure.width for measure in self.measures)
+
+    @cached_property
+    def chunk_size(self) -> int:
+        series = {measure.series for measure in self.measures} - {None}
+        held = self.row_count + len(series) * self.model.saved_times
+        seconds = self.model.seconds_per_run
+        size = int(min(_CHUNK_SECONDS / seconds, _CHUNK_VALUES / held))
+        if seconds > _SLOWEST_IN_LANES or held * _LANES > 10 * _CHUNK_VALUES:
+            return max(size, 1)
+        return max(size // _LANES, 1) * _LANES
+
+    @property
+    def chunk_count(self) -> int:
+        return math.ceil(len(self.design) / self.chunk_size)
+
+    def span(self, chunk: int) -> tuple[int, int]:
+        return chunk * self.chunk_size, min((chunk + 1) * self.chunk_size, len(self.design))
+
+    def fingerprint(self) -> str:
+        """Equal only for the same job under the same code."""
+        buffer = io.BytesIO()
+        pickler = pickle.Pickler(buffer)
+        # Without its memo, pickling does not depend on which equal objects are one object.
+        pickler.fast = True
+        pickler.dump((_code_stamp(), self.model, self.design, self.measures, self.chunk_size))
+        return hashlib.sha256(buffer.getbuffer()).hexdigest()[:32]
+
+
+@cache
+def _code_stamp() -> float:
+    return max(path.stat().st_mtime for path in Path(__file__).parents[1].rglob("*.py"))
+
+
+def evaluate(model: Model, measures: Sequence[Measure], points: Mapping[str, Floats]) -> Floats:
+    """A row for the failure, one for its time, then the measures' rows; a column per run."""
+    structural = [name for name in points if model.parameters[name].structural]
+    if not structural:
+        return _evaluate_alike(model, measures, points)
+    settings, members = np.unique(
+        [points[name] for name in structural], axis=1, return_inverse=True
+    )
+    results = np.empty((2 + sum(measure.width for measure in measures), members.size))
+    for group, values in enumerate(settings.T):
+        chosen = members.ravel() == group
+        rest = {name: array[chosen] for name, array in points.items() if name not in structural}
+        alike = model.with_settings(dict(zip(structural, values.tolist(), strict=True)))
+        results[:, chosen] = _evaluate_alike(alike, measures, rest)
+    return results
+
+
+def _evaluate_alike(
+    model: Model, measures: Sequence[Measure], points: Mapping[str, Floats]
+) -> Floats:
+    runs = model.run(points, tuple(dict.fromkeys(m.series for m in measures if m.series)))
+    results = np.empty((2 + sum(measure.width for measure in measures), len(runs.failure)))
+    results[FAILURE], results[FAILURE_TIME] = runs.failure, runs.failure_time
+    values: Values = {**model.values, **points}
+    row = 2
+    with np.errstate(all="ignore"):
+        for measure in measures:
+            results[row : row + measure.width] = measure.take(runs, values)
+            row += measure.width
+    if runs.failure.any():
+        results[2:, runs.failure > 0] = np.nan
+    return results

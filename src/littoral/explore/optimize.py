@@ -1,0 +1,243 @@
+"""The best policy under constraints, and the trade-off between two outcomes.
+
+No gradients are used, so jagged surfaces and failed runs do no harm: a broad scatter finds the
+promising regions, evolution improves on them, and ever smaller nudges polish the best.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from littoral.core.arrays import Floats, Ints
+from littoral.core.errors import InputError
+from littoral.core.study import Range, Study
+from littoral.explore.answer import Answer, Policy, frame, policy_at
+from littoral.explore.designs import Space, read_space
+from littoral.explore.measures import (
+    Condition,
+    Measure,
+    outcome_measures,
+    read_condition,
+    read_measure,
+)
+from littoral.explore.workers import Workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FEWEST_RUNS, MOST_RUNS = 40, 2_000_000
+SLIP = 0.01
+_FRONT_POINTS = 40
+_INFEASIBLE = 1e100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(Answer):
+    space: Space
+    goals: dict[str, int]
+    """The outcome, then any traded against it; 1 to maximise and -1 to minimise."""
+    conditions: tuple[Condition, ...]
+    best: Policy | None
+    front: tuple[Policy, ...]
+    worst_after_slip: float
+    tried: Floats
+    """A row per run that met the constraints: the parameters, then the goals."""
+    runs: int
+    remarks: tuple[str, ...]
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        return self.remarks
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        policies = self.front or ([self.best] if self.best else [])
+        return {"policies": frame([policy.parameters | policy.outcomes for policy in policies])}
+
+    def _content(self) -> dict[str, Any]:
+        best = self.best and asdict(self.best) | {"worst_after_slip": self.worst_after_slip}
+        return {
+            "runs": self.runs,
+            "outcome": next(iter(self.goals)),
+            "feasible": self.best is not None,
+            "best": best,
+            "front": [asdict(policy) for policy in self.front],
+        }
+
+
+class _Search:
+    """Every point tried, with its scores (more is better) and how far it breaks the constraints."""
+
+    def __init__(
+        self,
+        study: Study,
+        workers: Workers,
+        space: Space,
+        goals: Mapping[Measure, int],
+        conditions: Sequence[Condition],
+        seed: int,
+    ) -> None:
+        self.model, self.workers, self.space = study.model, workers, space
+        self.goals, self.conditions = goals, conditions
+        self.measures = tuple(
+            {m.name: m for m in (*goals, *(c.measure for c in conditions))}.values()
+        )
+        self.generator = np.random.default_rng(seed)
+        self.cube, self.scores = np.empty((0, len(space))), np.empty((0, len(goals)))
+        self.breach = np.empty(0)
+
+    def judge(self, cube: Floats) -> tuple[Floats, Floats]:
+        ledger = self.workers.run(self.model, self.space.at(cube), self.measures)
+        scores = np.column_stack([sign * ledger.column(m.name) for m, sign in self.goals.items()])
+        breach = np.zeros(len(cube))
+        for condition in self.conditions:
+            values = ledger.column(condition.measure.name)
+            short = -condition.margin(values) / (abs(condition.level) or 1)
+            breach += np.where(condition.holds(values), 0, short + 1e-12)
+        breach[~np.isfinite(scores).all(axis=1) | np.isnan(breach)] = np.inf
+        return scores, breach
+
+    def attempt(self, cube: Floats) -> Floats:
+        """Try these points, and return their costs."""
+        scores, breach = self.judge(cube)
+        self.cube, self.scores = np.vstack([self.cube, cube]), np.vstack([self.scores, scores])
+        self.breach = np.concatenate([self.breach, breach])
+        return _costs(scores, breach)
+
+    def leaders(self, count: int) -> Ints:
+        return np.argsort(_costs(self.scores, self.breach), kind="stable")[:count]
+
+    def front(self, most: int) -> Ints:
+        """Points that no other beats on both goals, evenly spaced, best on the first goal first."""
+        allowed = np.flatnonzero(self.breach == 0)
+        ordered = allowed[np.lexsort(-self.scores[allowed].T[::-1])]
+        second = self.scores[ordered, 1]
+        front = ordered[second > np.maximum.accumulate(np.append(-np.inf, second))[:-1]]
+        if len(front) <= most:
+            return front
+        scores = self.scores[front]
+        along = (np.abs(scores - scores[0]) / np.ptp(scores, axis=0)).sum(axis=1)
+        return front[np.unique(np.searchsorted(along, np.linspace(0, along[-1], most)))]
+
+    def nudge(self, parents: Ints, count: int, widest: float) -> None:
+        sizes = widest * 10 ** self.generator.uniform(-2, 0, (count, 1))
+        steps = sizes * self.generator.normal(size=(count, len(self.space)))
+        self.attempt(np.clip(self.cube[self.generator.choice(parents, count)] + steps, 0, 1))
+
+    def evolve(self, budget: int) -> None:
+        size = int(np.clip(budget / 100, 5, 200))
+        differential_evolution(
+            lambda columns: self.attempt(columns.T),
+            [(0, 1)] * len(self.space),
+            init=self.cube[self.leaders(size)],
+            maxiter=min(budget // size - 1, 1000),
+            tol=1e-12,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            rng=self.generator,
+        )
+
+    def policies(self, runs: Ints) -> tuple[Policy, ...]:
+        if not len(runs):
+            return ()
+        measures = outcome_measures(self.model, *self.measures)
+        ledger = self.workers.run(self.model, self.space.at(self.cube[runs]), measures)
+        return tuple(policy_at(ledger, run) for run in range(len(runs)))
+
+
+def _costs(scores: Floats, breach: Floats) -> Floats:
+    return np.where(breach == 0, -scores[:, 0], _INFEASIBLE * (1 + np.minimum(breach, 1e12)))
+
+
+def search_budget(seconds_per_run: float, runs: int | None, most: int) -> int:
+    if runs is None:
+        return int(np.clip(5 / seconds_per_run, 120, most))
+    if not FEWEST_RUNS <= runs <= MOST_RUNS:
+        raise InputError(
+            f"{runs:,} cannot be used.", f"Give {FEWEST_RUNS} to {MOST_RUNS:,}.", "--runs"
+        )
+    return runs
+
+
+def find_optimum(
+    study: Study,
+    workers: Workers,
+    vary: Mapping[str, Range],
+    outcome: str | None,
+    minimize: bool,
+    constraints: Sequence[str],
+    against: str | None,
+    minimize_against: bool,
+    runs: int | None,
+    seed: int,
+) -> Optimum:
+    model, sign = study.model, -1 if minimize else 1
+    space, goals = read_space(model, vary), {read_measure(outcome, model): sign}
+    if against:
+        if (rival := read_measure(against, model)) in goals:
+            raise InputError(
+                "an outcome cannot be traded against itself.", "Choose another.", "--against"
+            )
+        goals[rival] = -1 if minimize_against else 1
+    conditions = tuple(read_condition(text, model) for text in constraints)
+    workers.expected = budget = search_budget(model.seconds_per_run, runs, 100_000)
+    search = _Search(study, workers, space, goals, conditions, seed)
+    search.attempt(space.spread(int(0.4 * budget), seed))
+    search.evolve(int((0.2 if against else 0.4) * budget))
+    rounds = int(np.clip(budget / 40, 2, 25))
+    batch = max((budget - len(search.cube)) // rounds, 1)
+    for widest in np.geomspace(0.1, 0.01 if against else 1e-3 / rounds**2, rounds):
+        front = search.front(batch) if against else np.empty(0, int)
+        search.nudge(front if len(front) else search.leaders(3), batch, widest)
+
+    allowed, leader = search.breach == 0, search.leaders(1)
+    best = next(iter(search.policies(leader[allowed[leader]])), None)
+    front = search.front(_FRONT_POINTS) if against else np.empty(0, int)
+    worst, remarks = np.nan, _remarks(search, best)
+    if best:
+        slips = search.generator.uniform(
+            -SLIP, SLIP, (int(np.clip(budget / 30, 4, 256)), len(space))
+        )
+        slips *= [not parameter.discrete for parameter in space.parameters]
+        scores, _ = search.judge(np.clip(search.cube[leader] + slips, 0, 1))
+        worst = sign * float(scores[:, 0].min())
+    points = space.at(search.cube[allowed]).values.values()
+    tried = np.column_stack([*points, search.scores[allowed] * list(goals.values())])
+    named = {measure.name: direction for measure, direction in goals.items()}
+    options = {"vary": vary, "goals": named, "constraints": constraints, "runs": budget}
+    return Optimum(
+        study,
+        study.provenance("optimize", seed, **options),
+        space,
+        named,
+        conditions,
+        best,
+        search.policies(front),
+        worst,
+        tried,
+        len(search.cube),
+        remarks,
+    )
+
+
+def _remarks(search: _Search, best: Policy | None) -> tuple[str, ...]:
+    if best is None and np.isinf(search.breach).all():
+        return ("Every run failed, or gave no value of the outcome. Try other ranges.",)
+    if best is None:
+        return (
+            "No policy that was tried meets the constraints. Loosen them, or widen the ranges.",
+        )
+    return bound_remarks(search.space, search.cube[search.leaders(1)[0]])
+
+
+def bound_remarks(space: Space, point: Floats) -> tuple[str, ...]:
+    return tuple(
+        f"{parameter.name} is at the end of its range; a wider range may do better."
+        for parameter, share in zip(space.parameters, point, strict=True)
+        if min(share, 1 - share) < 1e-4 and not parameter.discrete
+    )

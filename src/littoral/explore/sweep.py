@@ -1,0 +1,179 @@
+"""Every combination of some parameters' values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.core.errors import InputError
+from littoral.core.study import Range, Study
+from littoral.explore.answer import (
+    Answer,
+    Policy,
+    described,
+    failure_finding,
+    policy_at,
+    runs_table,
+    spare_name,
+)
+from littoral.explore.designs import Grid, read_grid
+from littoral.explore.job import FAILURE
+from littoral.explore.ledger import Ledger
+from littoral.explore.measures import outcome_measures, read_measure
+from littoral.explore.workers import Workers
+from littoral.explore.zones import CLASSES, Zones, find_zones
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Answer):
+    grid: Grid
+    ledger: Ledger
+    outcome: str
+    sign: int
+    """1 if more of the outcome is better, and -1 if less."""
+    zones: Zones
+    slips: dict[str, float]
+    """How far each parameter may slip."""
+    resumed: int
+
+    @property
+    def runs(self) -> int:
+        return len(self.grid)
+
+    @cached_property
+    def failures(self) -> dict[str, int]:
+        return self.ledger.failures()
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failures.values())
+
+    @property
+    def best(self) -> Policy | None:
+        return None if self.zones.best is None else policy_at(self.ledger, self.zones.best)
+
+    @property
+    def robust(self) -> Policy | None:
+        """The policy that does best after the worst slip."""
+        return None if self.zones.robust is None else policy_at(self.ledger, self.zones.robust)
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        findings = failure_finding(self.failures, self.runs)
+        if self.best is None and self.failed < self.runs:
+            findings += (f"No run gave a value of {self.outcome}.",)
+        return findings
+
+    def values(self, name: str) -> Floats:
+        """An outcome over the grid."""
+        return self.ledger.column(name).reshape(self.grid.shape)
+
+    def class_counts(self) -> dict[str, int]:
+        return {name: int((self.zones.classes == code).sum()) for code, name in enumerate(CLASSES)}
+
+    def blocks(self) -> Iterator[pd.DataFrame]:
+        for start, stop, results in self.ledger.chunks():
+            table = runs_table(self.ledger, start, stop, results)
+            classes = np.array(CLASSES, object)[self.zones.classes.ravel()[start:stop]]
+            table[spare_name("class", table)] = classes
+            table[spare_name("fragile", table)] = self.zones.fragile.ravel()[start:stop]
+            yield table
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        return {"runs": pd.concat(self.blocks(), ignore_index=True)}
+
+    def dataset_parts(self) -> Iterator[xr.Dataset]:
+        import xarray as xr
+
+        axes, model, rows = tuple(self.grid.axes), self.study.model, self.ledger.job.rows
+        failures = self.ledger.rows(slice(FAILURE, FAILURE + 1)).astype(np.int32)
+        labels = {
+            "class": (self.zones.classes, CLASSES),
+            "fragile": (self.zones.fragile.astype(np.int8), ("steady", "fragile")),
+            "failure": (failures.reshape(self.grid.shape), ("none", *model.failures[1:])),
+        }
+        coded = {
+            spare_name(name, {**rows, **self.grid.axes}): (
+                axes,
+                codes,
+                {"meanings": "; ".join(meanings)},
+            )
+            for name, (codes, meanings) in labels.items()
+        }
+        yield xr.Dataset(coded, dict(self.grid.axes), {"warnings": "\n".join(self.warnings)})
+        for name in rows:
+            if name not in axes:
+                yield xr.Dataset({name: (axes, self.values(name), described(model, name))})
+
+    def _dataset(self) -> xr.Dataset:
+        import xarray as xr
+
+        return xr.merge(self.dataset_parts())
+
+    def _content(self) -> dict[str, Any]:
+        zones = self.zones
+
+        def told(policy: Policy | None, worst: float) -> dict[str, Any] | None:
+            return asdict(policy) | {"worst_after_slip": self.sign * worst} if policy else None
+
+        return {
+            "runs": self.runs,
+            "failed": self.failed,
+            "failures": self.failures,
+            "outcome": self.outcome,
+            "best": told(self.best, zones.worst_near_best),
+            "robust": told(self.robust, zones.worst_near_robust),
+            "slips": self.slips,
+            "bounds": {
+                "superior": self.sign * zones.superior,
+                "acceptable": self.sign * zones.acceptable,
+            },
+            "classes": self.class_counts(),
+            "fragile": zones.fragile.sum(),
+            "resumed": self.resumed,
+        }
+
+
+def sweep_grid(
+    study: Study,
+    workers: Workers,
+    vary: Mapping[str, Range],
+    outcome: str | None,
+    minimize: bool,
+    superior: float | None,
+    acceptable: float | None,
+    slip: float,
+) -> Sweep:
+    model, sign = study.model, -1 if minimize else 1
+    grid, measure = read_grid(model, vary), read_measure(outcome, model)
+    if not 0 <= slip <= 0.5:
+        raise InputError(f"{slip} cannot be used.", "Give a share from 0 to 0.5.", "--slip")
+    bounds = [None if bound is None else sign * bound for bound in (superior, acceptable)]
+    find_zones(np.zeros(1), (0,), *bounds)  # to refuse bad bounds before the work
+    ledger = workers.run(model, grid, outcome_measures(model, measure))
+    scores = ledger.column(measure.name).reshape(grid.shape)
+    scores *= sign
+    scores[~np.isfinite(scores)] = -np.inf
+    reach, slips = [], {}
+    for name, axis in grid.axes.items():
+        gaps = np.diff(axis)
+        even = len(axis) > 2 and np.allclose(gaps, gaps[0], rtol=1e-3, atol=0)
+        can_slip = slip and even and not model.parameters[name].discrete
+        reach.append(max(1, round(slip * len(gaps))) if can_slip else 0)
+        slips[name] = abs(float(axis[reach[-1]] - axis[0]))
+    options: dict[str, Any] = {"outcome": measure.name, "minimize": minimize, "slip": slip}
+    options |= {"superior": superior, "acceptable": acceptable}
+    zones = find_zones(scores, tuple(reach), *bounds)
+    provenance = study.provenance("sweep", vary=vary, **options)
+    return Sweep(study, provenance, grid, ledger, measure.name, sign, zones, slips, workers.resumed)

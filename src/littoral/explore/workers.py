@@ -1,0 +1,100 @@
+"""Where chunks run: on this machine's threads, or on a Dask cluster."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from types import TracebackType
+from typing import Any, Protocol, Self
+
+from littoral.core.arrays import Floats
+from littoral.core.cores import usable_cores
+from littoral.core.errors import InputError
+from littoral.core.model import Model
+from littoral.explore.designs import Design
+from littoral.explore.job import Job, evaluate
+from littoral.explore.ledger import Ledger
+from littoral.explore.measures import Measure
+
+Progress = Callable[[int, int], None]
+"""Told the runs done and the runs expected. It may raise, to stop the job."""
+
+MAX_THREADS = 1024
+
+
+class Pool(Protocol):
+    def results(self, job: Job, chunks: list[int]) -> Iterator[tuple[int, Floats]]:
+        """Each chunk with its results, in any order."""
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    def __init__(self, count: int) -> None:
+        self._count, self._executor = count, ThreadPoolExecutor(count)
+
+    def results(self, job: Job, chunks: list[int]) -> Iterator[tuple[int, Floats]]:
+        def work(chunk: int) -> tuple[int, Floats]:
+            return chunk, evaluate(job.model, job.measures, job.design.points(*job.span(chunk)))
+
+        waiting = iter(chunks)
+        running: set[Any] = set()
+        while True:
+            room = 2 * self._count - len(running)
+            running |= {self._executor.submit(work, c) for c in itertools.islice(waiting, room)}
+            if not running:
+                return
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in finished)
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+class Workers:
+    """Runs one question's jobs. Finished chunks are kept until the whole question is answered."""
+
+    def __init__(
+        self,
+        threads: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if threads is not None and not 1 <= threads <= MAX_THREADS:
+            raise InputError(f"{threads} cannot be used.", f"Give 1 to {MAX_THREADS}.", "--threads")
+        self._pool: Pool
+        if scheduler:
+            from littoral.explore.cluster import Cluster
+
+            self._pool = Cluster(scheduler)
+        else:
+            self._pool = Threads(threads or usable_cores())
+        self._progress = progress
+        self._ledgers: list[Ledger] = []
+        self.done = self.expected = self.resumed = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        for ledger in self._ledgers:
+            ledger.close(finished=kind is None or kind is InputError)
+        self._pool.close()
+
+    def run(self, model: Model, design: Design, measures: Sequence[Measure]) -> Ledger:
+        job = Job(model, design, measures)
+        ledger = Ledger(job)
+        self._ledgers.append(ledger)
+        self.expected = max(self.expected, self.done + len(design))
+        self.done += ledger.resumed_runs
+        self.resumed += int(ledger.resumed_runs)
+        for chunk, results in self._pool.results(job, ledger.missing()):
+            ledger.put(chunk, results)
+            self.done += results.shape[1]
+            if self._progress:
+                self._progress(self.done, self.expected)
+        return ledger

@@ -1,0 +1,80 @@
+"""Classing the policies of a grid, and finding those that survive a small slip."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from littoral.core.arrays import Flags, Floats
+from littoral.core.errors import InputError
+
+CLASSES = ("unacceptable", "acceptable", "superior")
+SUPERIOR_WITHIN, ACCEPTABLE_WITHIN = 0.05, 0.2
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Zones:
+    """Scores are the outcome, turned so that more is better; a failed run scores minus infinity."""
+
+    superior: float
+    acceptable: float
+    classes: NDArray[np.int8]
+    fragile: Flags
+    best: int | None
+    robust: int | None
+    """The run whose worst neighbour is best."""
+    worst_near_best: float
+    worst_near_robust: float
+
+
+def find_zones(
+    scores: Floats, reach: tuple[int, ...], superior: float | None, acceptable: float | None
+) -> Zones:
+    """`reach` is how many grid steps a slip spans along each axis."""
+    best = int(np.argmax(scores))
+    top = float(scores.flat[best])
+    superior, acceptable = _bounds(scores, top, superior, acceptable)
+    with np.errstate(invalid="ignore"):
+        classes = (scores >= acceptable).astype(np.int8) + (scores >= superior)
+    worst = _least_nearby(scores, reach)
+    fragile = _least_nearby(classes, reach) != -_least_nearby(-classes, reach)
+    robust = int(np.argmax(np.where(worst == worst.max(), scores, -np.inf)))
+    return Zones(
+        superior,
+        acceptable,
+        classes,
+        fragile,
+        best if top > -np.inf else None,
+        robust if worst.flat[robust] > -np.inf else None,
+        float(worst.flat[best]),
+        float(worst.flat[robust]),
+    )
+
+
+def _bounds(
+    scores: Floats, top: float, superior: float | None, acceptable: float | None
+) -> tuple[float, float]:
+    if superior is not None and acceptable is not None:
+        if acceptable > superior:
+            raise InputError("the acceptable bound is better than the superior one.", "Swap them.")
+        return superior, acceptable
+    if top == -np.inf:
+        return np.nan, np.nan
+    scale = abs(top) or -float(scores[np.isfinite(scores)].min())
+    usual = top - SUPERIOR_WITHIN * scale, top - ACCEPTABLE_WITHIN * scale
+    if superior is not None:
+        return superior, min(usual[1], superior)
+    return usual if acceptable is None else (max(usual[0], acceptable), acceptable)
+
+
+def _least_nearby(values: NDArray[np.generic], reach: tuple[int, ...]) -> NDArray[np.float64]:
+    """The least value within reach. Spans double at each pass, so a wide reach stays cheap."""
+    least = np.array(values)
+    for axis, steps in enumerate(reach):
+        along, covered = np.moveaxis(least, axis, 0), 0
+        while covered < steps:
+            shift = min(covered + 1, steps - covered)
+            np.minimum(along[:-shift], along[shift:], out=along[:-shift])
+            np.minimum(along[shift:], along[:-shift], out=along[shift:])
+            covered += shift
+    return least

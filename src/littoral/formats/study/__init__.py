@@ -1,0 +1,1 @@
+"""Study files: a model, its parameters and its scenarios, in TOML."""

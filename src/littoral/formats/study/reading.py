@@ -1,0 +1,131 @@
+"""From a study's TOML, or the same keys in a dictionary, to a Study."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from littoral.core.errors import InputError
+from littoral.core.model import Model
+from littoral.core.names import name_key, resolve
+from littoral.core.parameters import Setting
+from littoral.core.result import sources
+from littoral.core.study import Calibration, Study
+from littoral.formats.study.schema import MAX_SCENARIOS, STUDY_FORMAT, Context, StudyKeys, flattened
+from littoral.formats.text import read_text
+
+KINDS = {
+    "two-species": "two_species:TwoSpeciesKeys",
+    "patches": "patches:PatchKeys",
+}
+MAX_STUDY_CHARACTERS = 10_000_000
+
+
+def read_study(path: Path) -> Study:
+    text = read_text(path)
+    if len(text) > MAX_STUDY_CHARACTERS:
+        cause = f"a study may have at most {MAX_STUDY_CHARACTERS:,} characters."
+        raise InputError(cause, "Keep long series in data files.", path.name)
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, where = str(error).rstrip(")").partition(" (at ")
+        remedy = "Put text, and names with spaces, in straight quotes; use a point for decimals."
+        raise InputError(
+            f"this is not valid TOML ({cause}).", remedy, f"{path.name}, {where}"
+        ) from None
+    except RecursionError:
+        raise InputError("its brackets nest too deeply.", "Simplify it.", path.name) from None
+    if "format" not in map(name_key, content):
+        remedy = f"Start it with the line: format = {STUDY_FORMAT}"
+        raise InputError("a study must say which format it is in.", remedy, path.name)
+    return build_study(content, Context(path.name, path.parent, text, [path]))
+
+
+def build_study(content: Mapping[str, Any], context: Context) -> Study:
+    try:
+        return _build(_tidied(content), context)
+    except InputError as error:
+        raise (
+            error if error.place.startswith(context.name) else error.within(context.name)
+        ) from None
+
+
+def _tidied(content: Mapping[str, Any]) -> dict[str, Any]:
+    tidy = {}
+    for key, value in content.items():
+        if name_key(key) in ("parameters", "decisions", "uncertainty", "vary"):
+            value = flattened(value)
+        elif name_key(key) == "scenarios" and isinstance(value, dict):
+            value = {name: flattened(settings) for name, settings in value.items()}
+        elif name_key(key) == "calibration" and isinstance(value, dict):
+            value = _tidied(value)
+        tidy[key] = value
+    return tidy
+
+
+def _build(content: dict[str, Any], context: Context) -> Study:
+    given = {name_key(key): value for key, value in content.items()}
+    if given.get("format", STUDY_FORMAT) != STUDY_FORMAT:
+        cause = f"this version reads format {STUDY_FORMAT}, not {given['format']!r}."
+        raise InputError(cause, "Update Littoral, or correct the line.", context.line_of("format"))
+    if "model" not in given:
+        raise InputError(
+            "the kind of model is missing.", f'Add model = "KIND", from: {", ".join(KINDS)}.'
+        )
+    spelled = re.sub(r"[\s_]+", "-", str(given["model"]).strip())
+    kind = resolve(spelled, KINDS, "kind of model", context.line_of("model"))
+    keys: StudyKeys = context.check(resolve_name(f"littoral.formats.study.{KINDS[kind]}"), content)
+    if len(keys.scenarios) > MAX_SCENARIOS:
+        raise InputError(f"a study may have at most {MAX_SCENARIOS:,} scenarios.", "Use sweep.")
+    model = _applied(keys.build(context), keys.parameters, context, "parameters")
+    for name, settings in keys.scenarios.items():
+        _applied(model, settings, context, "scenarios", name)
+    calibration = _calibration(keys, context)
+    for table, ranges in (
+        ("decisions", keys.decisions),
+        ("uncertainty", keys.uncertainty),
+        ("calibration", calibration.vary),
+    ):
+        for name in ranges:
+            try:
+                model.parameter(name)
+            except InputError as error:
+                raise error.within(context.line_of(table, name)) from None
+    return Study(
+        model,
+        keys.title or Path(context.name).stem,
+        " ".join(keys.about.split()),
+        keys.scenarios,
+        keys.decisions,
+        keys.uncertainty,
+        calibration,
+        tuple(context.notes),
+        tuple(keys.warnings),
+        sources(context.paths),
+    )
+
+
+def _applied(model: Model, settings: Mapping[str, Setting], context: Context, *table: str) -> Model:
+    try:
+        return model.with_settings(settings) if settings else model
+    except InputError as error:
+        named = [
+            name for name in settings if name_key(name) in name_key(str(error).splitlines()[0])
+        ]
+        raise error.within(context.line_of(*table, max(named, key=len, default=0))) from None
+
+
+def _calibration(keys: StudyKeys, context: Context) -> Calibration:
+    if not (given := keys.calibration):
+        return context.calibration
+    calibration = replace(context.calibration, vary=given.vary or context.calibration.vary)
+    if given.data:
+        from littoral.formats.observations import read_observations
+
+        observations = read_observations(context.file(given.data), given.relative)
+        return Calibration(calibration.vary, tuple(given.targets), observations)
+    return Calibration(calibration.vary, tuple(given.targets)) if given.targets else calibration

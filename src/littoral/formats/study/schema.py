@@ -1,0 +1,135 @@
+"""The keys that any study may have, and turning a wrong one into a clear message."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
+
+from littoral.core.errors import InputError
+from littoral.core.model import Model
+from littoral.core.names import resolve
+from littoral.core.study import Calibration
+
+STUDY_FORMAT = 1
+MAX_SCENARIOS = 1000
+
+Checked = TypeVar("Checked", bound="Keys")
+
+
+def _one_value(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise InputError("this must be a number, or text in quotes.")
+    return value
+
+
+SettingValue = Annotated[Any, AfterValidator(_one_value)]
+Settings = dict[str, SettingValue]
+Ranges = dict[str, Any]
+
+
+class Keys(BaseModel):
+    """A table of a study. Its keys match regardless of case, spaces and underscores."""
+
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known, renamed = [item.alias or name for name, item in cls.model_fields.items()], {}
+        for key, value in given.items():
+            if (name := resolve(str(key), known, "key", place=str(key))) in renamed:
+                raise InputError(f'"{name}" is given twice.', "Remove one.", str(key))
+            renamed[name] = value
+        return renamed
+
+
+class CalibrationKeys(Keys):
+    vary: Ranges = {}
+    targets: list[str] = []
+    data: str | None = None
+    relative: bool = False
+
+
+class StudyKeys(Keys):
+    """Each kind of model adds keys of its own, and says how they become a model."""
+
+    format: int = STUDY_FORMAT
+    model: str
+    title: str = ""
+    about: str = ""
+    warnings: list[str] = []
+    parameters: Settings = {}
+    scenarios: dict[str, Settings] = {}
+    decisions: Ranges = {}
+    uncertainty: Ranges = {}
+    calibration: CalibrationKeys | None = None
+
+    def build(self, context: "Context") -> Model:
+        raise NotImplementedError
+
+
+@dataclass
+class Context:
+    """Where a model comes from, and what reading it turned up."""
+
+    name: str
+    folder: Path
+    text: str = ""
+    paths: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    calibration: Calibration = field(default_factory=Calibration)
+    """What the model's own files suggest, unless the study says otherwise."""
+
+    def file(self, name: str) -> Path:
+        path = self.folder / name.replace("\\", "/")
+        self.paths.append(path)
+        return path
+
+    def line_of(self, *keys: object) -> str:
+        """ "line N" for the last of these nested keys that can be found."""
+        position, found = 0, False
+        for key in keys:
+            pattern = (
+                rf"""(?m)(?:^[ \t]*\[*|[.{{,][ \t]*)["']?({re.escape(str(key))})["']?[ \t]*[=.\]]"""
+            )
+            if isinstance(key, str) and (match := re.compile(pattern).search(self.text, position)):
+                position, found = match.start(1), True
+        line = self.text.count("\n", 0, position) + 1
+        return f"line {line}" if found else ""
+
+    def check(self, kind: type[Checked], content: dict[str, Any]) -> Checked:
+        try:
+            return kind.model_validate(content)
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            path, inner = error["loc"], error.get("ctx", {}).get("error")
+            if isinstance(inner, InputError):
+                cause, remedy, line = (
+                    inner.cause,
+                    inner.remedy,
+                    self.line_of(*path, inner.place or 0),
+                )
+            elif error["type"] == "missing":
+                cause, remedy, line = "this is missing.", "Add it.", self.line_of(*path[:-1])
+            else:
+                cause = error["msg"][0].lower() + error["msg"][1:] + "."
+                remedy, line = "Correct the value.", self.line_of(*path)
+            keys = " ".join(f"number {key + 1}" if isinstance(key, int) else key for key in path)
+            raise InputError(cause, remedy, ", ".join(filter(None, [line, keys]))) from None
+
+
+def flattened(table: Any) -> Any:
+    """TOML reads `north.r = 1` as a table inside a table; here it is one name."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict):
+            flat |= {f"{key}.{inner}": item for inner, item in flattened(value).items()}
+        else:
+            flat[key] = value
+    return flat

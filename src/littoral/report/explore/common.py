@@ -1,0 +1,109 @@
+"""The parts that the reports of all questions share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from littoral.core.model import Model
+from littoral.core.parameters import Setting
+from littoral.core.study import Study
+from littoral.core.wording import figure
+from littoral.explore.answer import Answer, Policy
+from littoral.report import style
+from littoral.report.document import Block, Document, Notice, Section, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_LISTED = 300
+
+
+def answer_document(
+    answer: Answer,
+    question: str,
+    summary: Sequence[Block],
+    sections: Callable[[], Iterable[Section]],
+) -> Document:
+    """The answer and its warnings, then the question's own sections, then the model."""
+    study = answer.study
+
+    def all_sections() -> Iterator[Section]:
+        yield from sections()
+        yield Section("Model", [*filter(None, [study.about]), *study.notes, parameter_table(study)])
+
+    changes = [f"With {assigned(study.changes)}."] if study.changes else []
+    return Document(
+        f"{study.title}: {question}", [*changes, *summary, *warned(answer.warnings)], all_sections
+    )
+
+
+def warned(warnings: Sequence[str]) -> list[Block]:
+    return [Notice("warning", "Warnings", warnings)] if warnings else []
+
+
+def parameter_table(study: Study) -> Table:
+    parameters = list(study.model.parameters.values())
+    rows = [
+        (one.name, "auto" if math.isnan(one.value) else setting(one.show(one.value)), one.about)
+        for one in parameters[:MOST_LISTED]
+    ]
+    hidden = len(parameters) - len(rows)
+    return Table(("Parameter", "Value", "Meaning"), rows, f"And {hidden:,} more." if hidden else "")
+
+
+def setting(value: Setting) -> str:
+    return value if isinstance(value, str) else f"{value:.8g}"
+
+
+def assigned(settings: Mapping[str, Setting]) -> str:
+    return ", ".join(f"{name} = {setting(value)}" for name, value in settings.items())
+
+
+def outcome_text(model: Model, name: str, value: float) -> str:
+    classes = model.outcomes[name].classes if name in model.outcomes else ()
+    if classes and math.isfinite(value):
+        return classes[int(value)]
+    return f"{value:,.2f}" if 1000 <= abs(value) < 1e6 and value % 1 else figure(value, 5)
+
+
+def policy_table(model: Model, policies: Mapping[str, Policy], first: Sequence[str]) -> Table:
+    """A column per policy: what was varied, then `first` and the other main outcomes."""
+    columns = list(policies.values())
+    rows = [
+        (name, *(setting(model.parameters[name].show(one.parameters[name])) for one in columns))
+        for name in columns[0].parameters
+    ]
+    rows += [
+        (name, *(outcome_text(model, name, one.outcomes[name]) for one in columns))
+        for name in dict.fromkeys([*first, *model.shown_outcomes])
+        if name not in columns[0].parameters
+    ]
+    return Table(("", *policies), rows)
+
+
+def label(model: Model, name: str) -> str:
+    quantity = model.series.get(name) or model.outcomes.get(name)
+    unit = f" ({style.short(quantity.unit, 16)})" if quantity and quantity.unit else ""
+    return style.short(name, 28) + unit
+
+
+def time_label(model: Model) -> str:
+    return f"Time ({style.short(model.time_unit, 16)})" if model.time_unit else "Time"
+
+
+def tidy(axes: Axes, title: str = "") -> None:
+    """Title and ticks for a small panel, with no drama made of changes in the last digits."""
+    axes.set_title(title)
+    low, high = axes.get_ylim()
+    middle, least = (low + high) / 2, 1e-3 * max(abs(low), abs(high))
+    if high - low < 2 * least:
+        axes.set_ylim(middle - least, middle + least)
+    for axis in (axes.xaxis, axes.yaxis):
+        style.amounts(axis)
+    axes.locator_params(nbins=4)
+
+
+def panel_inches(count: int) -> tuple[float, float]:
+    return 7.2, 1.3 + 1.75 * style.panel_rows(count)

@@ -1,0 +1,95 @@
+"""The reports of one run and of scenarios side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from littoral.explore.single import Comparison, Run
+from littoral.report import style
+from littoral.report.document import Chart, Document, Section, Table
+from littoral.report.explore import common
+from littoral.report.explore.common import answer_document, outcome_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_PANELS = 24
+# A kind of model may add sections to the report of a run, and to that of a comparison.
+_RUN_SECTIONS = {"two-species": "two_species:run_sections"}
+_COMPARISON_SECTIONS: dict[str, str] = {}
+
+
+def run_document(run: Run) -> Document:
+    model = run.study.model
+    rows = [
+        (name, outcome_text(model, name, run.outcomes[name]), model.outcomes[name].about)
+        for name in model.shown_outcomes
+    ]
+    hidden = len(model.outcomes) - len(rows)
+    table = Table(
+        ("Outcome", "Value", "Meaning"), rows, f"--json gives {hidden:,} more." if hidden else ""
+    )
+
+    def sections() -> Iterator[Section]:
+        yield Section("Through time", [series_chart({"": run}, "The run's main series.")])
+        yield from _own_sections(_RUN_SECTIONS, model.kind, run)
+
+    return answer_document(run, "one run", ["The run failed." if run.failure else table], sections)
+
+
+def comparison_document(comparison: Comparison) -> Document:
+    model, names = comparison.study.model, comparison.study.model.shown_outcomes[:6]
+    baseline = next(iter(comparison.scenarios.values()))[names[0]]
+    rows = [
+        (
+            scenario,
+            outcome_text(model, names[0], outcomes[names[0]]),
+            f"{(outcomes[names[0]] - baseline) / abs(baseline):+.1%}".replace("+nan%", "n/a")
+            if baseline
+            else "n/a",
+            *(outcome_text(model, name, outcomes[name]) for name in names[1:]),
+        )
+        for scenario, outcomes in comparison.scenarios.items()
+    ]
+    table = Table(("Scenario", names[0], "Change", *names[1:]), rows)
+
+    def sections() -> Iterator[Section]:
+        changes = [
+            (name, common.assigned(one)) for name, one in comparison.study.scenarios.items() if one
+        ]
+        chart = series_chart(comparison.runs, "The main series under each scenario.")
+        yield Section("Through time", [chart, Table(("Scenario", "Changes"), changes)])
+        yield from _own_sections(_COMPARISON_SECTIONS, model.kind, comparison)
+
+    return answer_document(comparison, "scenarios", [table], sections)
+
+
+def _own_sections(table: Mapping[str, str], kind: str, result: Any) -> Iterator[Section]:
+    if kind in table:
+        yield from resolve_name(f"littoral.report.models.{table[kind]}")(result)
+
+
+def series_chart(runs: Mapping[str, Run], caption: str) -> Chart:
+    names = next(iter(runs.values())).study.model.main_series[:MOST_PANELS]
+    width, height = common.panel_inches(len(names))
+    inches = width, height + 0.18 * (len(runs) // 3)
+    return Chart("series", caption, partial(_draw_series, runs, names), inches)
+
+
+def _draw_series(runs: Mapping[str, Run], names: Sequence[str], figure: Figure) -> None:
+    model = next(iter(runs.values())).study.model
+    for name, axes in zip(names, style.panels(figure, len(names)), strict=True):
+        for position, (scenario, run) in enumerate(runs.items()):
+            look: dict[str, Any] = style.line_style(position) | {
+                "linewidth": 1.6 if len(runs) < 4 else 1.1
+            }
+            axes.plot(run.time, run.series[name], label=style.short(scenario, 30), **look)
+        common.tidy(axes, common.label(model, name))
+    figure.supxlabel(common.time_label(model), fontsize=9)
+    if len(runs) > 1:
+        figure.legend(
+            *figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3
+        )
