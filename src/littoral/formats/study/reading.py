@@ -20,6 +20,7 @@ from littoral.formats.text import read_text
 KINDS = {
     "two-species": "two_species:TwoSpeciesKeys",
     "patches": "patches:PatchKeys",
+    "stock-flow": "stock_flow:StockFlowKeys",
 }
 MAX_STUDY_CHARACTERS = 10_000_000
 

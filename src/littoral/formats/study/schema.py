@@ -1,7 +1,10 @@
 """The keys that any study may have, and turning a wrong one into a clear message."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -9,11 +12,13 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, mod
 
 from littoral.core.errors import InputError
 from littoral.core.model import Model
-from littoral.core.names import resolve
+from littoral.core.names import name_key, resolve
 from littoral.core.study import Calibration
 
 STUDY_FORMAT = 1
 MAX_SCENARIOS = 1000
+
+_KEY = re.compile(r"""(?:^\s*\[*|[.{,])\s*(?:["']([^"']+)["']|([\w-]+))\s*(?=[=.]|\]+\s*(?:#|$))""")
 
 Checked = TypeVar("Checked", bound="Keys")
 
@@ -90,16 +95,29 @@ class Context:
         return path
 
     def line_of(self, *keys: object) -> str:
-        """ "line N" for the last of these nested keys that can be found."""
-        position, found = 0, False
+        """Such as "line 7", for the last of these nested keys that can be found."""
+        line = 0
         for key in keys:
-            pattern = (
-                rf"""(?m)(?:^[ \t]*\[*|[.{{,][ \t]*)["']?({re.escape(str(key))})["']?[ \t]*[=.\]]"""
-            )
-            if isinstance(key, str) and (match := re.compile(pattern).search(self.text, position)):
-                position, found = match.start(1), True
-        line = self.text.count("\n", 0, position) + 1
-        return f"line {line}" if found else ""
+            line = self._next_line(key, line)
+        return f"line {line}" if line else ""
+
+    def lines_of(self, section: str, keys: Iterable[str]) -> list[str]:
+        start = self._next_line(section, 0)
+        return [f"line {line}" if (line := self._next_line(key, start)) else "" for key in keys]
+
+    def _next_line(self, key: object, start: int) -> int:
+        lines = self._key_lines.get(name_key(key), []) if isinstance(key, str) else []
+        position = bisect_left(lines, start)
+        return lines[position] if position < len(lines) else start
+
+    @cached_property
+    def _key_lines(self) -> dict[str, list[int]]:
+        """tomllib keeps no positions, so the text is searched for whatever looks like a key."""
+        found: dict[str, list[int]] = {}
+        for number, line in enumerate(self.text.splitlines(), start=1):
+            for match in _KEY.finditer("" if line.lstrip().startswith("#") else line[:1000]):
+                found.setdefault(name_key(match[1] or match[2]), []).append(number)
+        return found
 
     def check(self, kind: type[Checked], content: dict[str, Any]) -> Checked:
         try:
