@@ -10,6 +10,7 @@ from littoral.core.errors import InputError
 
 if TYPE_CHECKING:
     from littoral.api.assessing import assess
+    from littoral.api.exporting import export
     from littoral.api.loading import copy_example, list_examples, load
     from littoral.api.output import save
     from littoral.api.questions import (
@@ -30,6 +31,7 @@ __all__ = [
     "compare",
     "control",
     "copy_example",
+    "export",
     "list_examples",
     "load",
     "msy",
@@ -44,6 +46,7 @@ _HOMES = {
     "assess": "assessing",
     "save": "output",
     **dict.fromkeys(("copy_example", "list_examples", "load"), "loading"),
+    "export": "exporting",
 }
 
 

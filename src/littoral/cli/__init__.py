@@ -7,7 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,7 +22,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-_COMMANDS: dict[str, list[Callable[..., None]]] = {
+_COMMANDS: dict[str, list[Any]] = {
     "Data": [assess.assess, inspect.inspect],
     "Any model": [
         running.run,
@@ -32,7 +32,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
         exploring.optimize,
         exploring.calibrate,
     ],
-    "One kind of model": [running.msy, running.control],
+    "One kind of model": [running.msy, running.control, running.export],
     "Getting started": [examples.examples, examples.new],
 }
 for panel, commands in _COMMANDS.items():

@@ -1,7 +1,10 @@
 """The commands that run a model as it stands."""
 
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 import littoral
 from littoral.cli.shared import (
@@ -46,3 +49,14 @@ def compare(model: Model, settings: Set = None, out: Out = None, json: Json = Fa
     with progress_meter("scenarios") as progress:
         result = littoral.compare(model, settings=assignments(settings), progress=progress)
     deliver(result, out, json)
+
+
+def export(
+    model: Model,
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="An .xmile file.")],
+    settings: Set = None,
+    scenario: Scenario = None,
+) -> None:
+    """Write a stock-and-flow model as XMILE."""
+    notes = littoral.export(model, path, scenario=scenario, settings=assignments(settings))
+    print(*notes, f"Wrote {path}", sep="\n")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_PANELS = 24
 # A kind of model may add sections to the report of a run, and to that of a comparison.
-_RUN_SECTIONS = {"two-species": "two_species:run_sections"}
+_RUN_SECTIONS = {"two-species": "two_species:run_sections", "stock-flow": "stock_flow:run_sections"}
 _COMPARISON_SECTIONS: dict[str, str] = {}
 
 

@@ -1,0 +1,35 @@
+"""Writing a model in another program's format."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from littoral.api.loading import ModelSource, load
+from littoral.core.errors import InputError
+from littoral.core.parameters import Setting
+from littoral.formats.staging import staged
+from littoral.formats.stockflow import write_xmile
+from littoral.models.stockflow.model import StockFlow
+
+
+def export(
+    model: ModelSource,
+    path: str | os.PathLike[str],
+    *,
+    scenario: str | None = None,
+    settings: Mapping[str, Setting] | None = None,
+) -> list[str]:
+    """Write a stock-and-flow model as XMILE. Returns notes on what had to be changed."""
+    study, target = load(model, scenario=scenario, settings=settings), Path(path)
+    inputs = [source.path for source in study.inputs]
+    if not isinstance(study.model, StockFlow):
+        cause = f"a {study.model.kind} model has no other program's format."
+        raise InputError(cause, "Only stock-and-flow models can be exported.", study.title)
+    if target.suffix.lower() not in (".xmile", ".stmx", ".xml"):
+        raise InputError(
+            "a stock-and-flow model is exported as XMILE.", "End the name in .xmile.", str(target)
+        )
+    with staged(target, inputs) as draft:
+        draft.write_text(write_xmile(replace(study.model.as_set(), title=study.title)), "utf-8")
+    return []
