@@ -1,0 +1,1 @@
+"""A food web on a map, with fishers, tourists, sewage and coral."""
