@@ -1,0 +1,1 @@
+"""The Ecospace scenarios of an EwE model."""
