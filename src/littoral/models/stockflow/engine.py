@@ -21,7 +21,7 @@ from littoral.models.stockflow.timeline import Timeline, make_timeline
 
 MAX_KEPT_VALUES = 100_000_000
 # Wide blocks hide the wait for a division; narrow ones keep a large model's slots in cache.
-_WIDE, _NARROW, _LARGE_MODEL_NODES, _FEW_RUNS = 32, 8, 600, 3
+_WIDE, _NARROW, _LARGE_MODEL_NODES, _FEW_RUNS = 16, 8, 600, 3
 
 
 @dataclass(frozen=True, slots=True, eq=False)

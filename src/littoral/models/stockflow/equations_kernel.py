@@ -57,13 +57,8 @@ def write_equations(
     schedule: Schedule, layout: Layout, width: int
 ) -> tuple[list[Function], list[Function]]:
     """The pieces for the start, and for each step. Each takes (workspace, tables, history)."""
-    nodes = schedule.nodes
-    futures = [nodes[index].arguments[1] for index in schedule.levels + schedule.registers]
-    copies: dict[int, list[int]] = {}
-    for slot, index in enumerate([*futures, *schedule.histories], start=layout.rates):
-        copies.setdefault(index, []).append(slot)
+    stepping, copies = _stepping(schedule, layout)
     running = set(schedule.at_each_step)
-    stepping = [*schedule.at_each_step, *(index for index in copies if index not in running)]
     pieces = [
         _Piece(
             schedule,
@@ -85,6 +80,24 @@ def write_equations(
     return starting, [piece.function for piece in pieces[len(starting) :]]
 
 
+def write_rates(schedule: Schedule, layout: Layout, function: Function) -> None:
+    """Write a step's equations into `function` in one go, keeping only what the next step needs."""
+    stepping, copies = _stepping(schedule, layout)
+    _Piece(schedule, layout, function, stepping, False).write(set(schedule.at_each_step), copies)
+
+
+def _stepping(schedule: Schedule, layout: Layout) -> tuple[list[int], dict[int, list[int]]]:
+    """The nodes of a step, and the slots of rates and next values to which some are copied."""
+    nodes = schedule.nodes
+    futures = [nodes[index].arguments[1] for index in schedule.levels + schedule.registers]
+    copies: dict[int, list[int]] = {}
+    for slot, index in enumerate([*futures, *schedule.histories], start=layout.rates):
+        copies.setdefault(index, []).append(slot)
+    running = set(schedule.at_each_step)
+    stepping = [*schedule.at_each_step, *(index for index in copies if index not in running)]
+    return stepping, copies
+
+
 class _Piece:
     def __init__(
         self,
@@ -96,7 +109,7 @@ class _Piece:
     ) -> None:
         self.schedule, self.layout, self.function = schedule, layout, function
         self.order, self.starting = order, starting
-        self.workspace, self.tables, self.history = function.arrays
+        self.workspace, self.tables, self.history = function.arrays[:3]
         self.computed: dict[int, Lanes] = {}
         self.loaded: dict[int, Lanes] = {}
 

@@ -1,13 +1,19 @@
 """The generated code that steps a model through time, by Euler's method or Runge-Kutta."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 from littoral.core.lanes.function import Function
 from littoral.core.lanes.machine import Program
 from littoral.core.lanes.memory import Array, Cell
 from littoral.core.lanes.values import Count, Lanes
-from littoral.models.stockflow.equations_kernel import Layout, history_positions, write_equations
+from littoral.models.stockflow.equations_kernel import (
+    Layout,
+    history_positions,
+    write_equations,
+    write_rates,
+)
 from littoral.models.stockflow.graph import CLOCK
 from littoral.models.stockflow.schedule import Schedule
 
@@ -17,6 +23,7 @@ _STAGES = {
     "rk2": ((1,), (1 / 2, 1 / 2)),
     "rk4": ((1 / 2, 1 / 2, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
 }
+_COMPACT_NODES = 80
 TROUBLE = ("any level", "first watched", "its time")
 
 
@@ -34,6 +41,21 @@ class _Writer:
     ) -> None:
         self.schedule, self.layout = schedule, layout
         self.function = Function(name, width, arrays, counts)
+        # A small model's batch is held up by calls, loops and stores, so these are written out.
+        self.compact = width > 1 and name == "run" and len(schedule.at_each_step) <= _COMPACT_NODES
+
+    def each(self, count: int) -> Iterator[Count | int]:
+        if self.compact:
+            yield from range(count)
+        else:
+            with self.function.repeat(count) as at:
+                yield at
+
+    def find_rates(self, evaluate: Function) -> None:
+        if self.compact:
+            write_rates(self.schedule, self.layout, self.function)
+        else:
+            self.call(evaluate)
 
     def __getitem__(self, slot: Count | int) -> Lanes:
         return self.function.arrays[0][slot * self.function.width]
@@ -54,11 +76,12 @@ class _Writer:
         """One step on from a moment whose equations have been worked out."""
         function, layout, schedule = self.function, self.layout, self.schedule
         (reaches, weights), dt = _STAGES[schedule.method], self[CLOCK.index("time_step")]
+        at: Count | int
         levels, registers = len(schedule.levels), len(schedule.registers)
         with function.repeat(registers + len(schedule.histories)) as at:
             self[at + layout.pending] = self[at + layout.nexts]
         for stage, weight in enumerate(weights):
-            with function.repeat(levels) as at:
+            for at in self.each(levels):
                 start = self[at + (layout.step_start if stage else layout.levels)]
                 rate = self[at + layout.rates]
                 change = self[at + layout.step_change] + weight * rate if stage else weight * rate
@@ -71,7 +94,7 @@ class _Writer:
                 self[at + layout.levels] = ((level < 0) & (level > -math.inf)).choose(0, level)
             if stage < len(reaches):
                 self[CLOCK.index("time")] = self[CLOCK.index("step_time")] + reaches[stage] * dt
-                self.call(evaluate)
+                self.find_rates(evaluate)
         with function.repeat(registers) as at:
             self[at + layout.registers] = self[at + layout.pending]
         with function.repeat(len(schedule.histories)) as at:
@@ -98,17 +121,20 @@ class _Writer:
             function.write(f"store i64 0, ptr {progress}")
             with function.repeat(steps + 1) as step:
                 self.set_clock(moments, step)
-                self.call(evaluate)
-                with function.repeat(watched_count) as at:
-                    fresh = culprit.value.equals(0) & ~(abs(self[watched.whole(at)]) < math.inf)
-                    culprit.update(fresh, at.as_lanes() + 1)
-                    moment.update(fresh, self[CLOCK.index("time")])
                 saved = Count(function, function.emit(f"load i64, ptr {progress}"))
+                # Watching makes every step due for a full look.
+                with function.when(saves.whole(saved) < step + 1 + watched_count * steps):
+                    self.call(evaluate)
+                    with function.repeat(watched_count) as at:
+                        fresh = culprit.value.equals(0) & ~(abs(self[watched.whole(at)]) < math.inf)
+                        culprit.update(fresh, at.as_lanes() + 1)
+                        moment.update(fresh, self[CLOCK.index("time")])
                 with function.when(saves.whole(saved) < step + 1):
                     with function.repeat(kept_count) as at:
                         kept[(saved * kept_count + at) * runs + first] = self[kept_slots.whole(at)]
                     function.write(f"store {saved + 1}, ptr {progress}")
                 with function.when(step < steps):
+                    self.find_rates(evaluate)
                     self.advance(evaluate)
             nothing = Cell(function, 0)
             with function.repeat(len(self.schedule.levels)) as at:
