@@ -159,7 +159,6 @@ def test_other_features_in_use_are_named(read, tables):
         ),
     ).scenarios
     assert scenario.unsimulated == (
-        "nutrient limitation, with a free share of 0.5 (Algae)",
         "nutrient forcing (Algae)",
         "forced egg production (Fish)",
         "stocking from hatcheries (Fish)",

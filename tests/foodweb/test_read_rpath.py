@@ -117,8 +117,7 @@ def test_faults_are_refused(name, old, new, message, tmp_path):
 
 def test_another_growth_exponent_is_not_passed_over(tmp_path):
     write_texts(tmp_path, FILES | {"stanza_groups.csv": SPECIES.replace("0.66667", "0.6")})
-    with pytest.raises(InputError, match="VBGF_d"):
-        read_web(tmp_path)
+    assert read_web(tmp_path).web.stanzas[0].growth_exponent == 0.6
 
 
 def test_a_missing_companion_is_named(tmp_path):

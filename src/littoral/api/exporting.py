@@ -10,6 +10,7 @@ from littoral.core.errors import InputError
 from littoral.core.parameters import Setting
 from littoral.formats.staging import staged
 from littoral.formats.stockflow import write_xmile
+from littoral.models.foodweb.model import WebModel
 from littoral.models.stockflow.model import StockFlow
 
 
@@ -20,12 +21,19 @@ def export(
     scenario: str | None = None,
     settings: Mapping[str, Setting] | None = None,
 ) -> list[str]:
-    """Write a stock-and-flow model as XMILE. Returns notes on what had to be changed."""
+    """Write a stock-and-flow model as XMILE, or a food web as Rpath's tables in a folder.
+
+    Returns notes on what had to be changed or left out.
+    """
     study, target = load(model, scenario=scenario, settings=settings), Path(path)
     inputs = [source.path for source in study.inputs]
+    if isinstance(study.model, WebModel):
+        return _export_web(study.model, target, inputs)
     if not isinstance(study.model, StockFlow):
         cause = f"a {study.model.kind} model has no other program's format."
-        raise InputError(cause, "Only stock-and-flow models can be exported.", study.title)
+        raise InputError(
+            cause, "Only stock-and-flow models and food webs can be exported.", study.title
+        )
     if target.suffix.lower() not in (".xmile", ".stmx", ".xml"):
         raise InputError(
             "a stock-and-flow model is exported as XMILE.", "End the name in .xmile.", str(target)
@@ -33,3 +41,15 @@ def export(
     with staged(target, inputs) as draft:
         draft.write_text(write_xmile(replace(study.model.as_set(), title=study.title)), "utf-8")
     return []
+
+
+def _export_web(model: WebModel, folder: Path, inputs: list[Path]) -> list[str]:
+    from littoral.formats.foodweb import rpath_tables
+    from littoral.formats.writing import write_csv
+
+    tables = rpath_tables(model.as_set())
+    with staged(folder, inputs, folder=True) as draft:
+        for name, table in tables.items():
+            write_csv([table], draft / name)
+    notes = list(tables["model.csv"].attrs.get("notes", ()))
+    return [*notes, "The tables hold the balance only, and no settings for runs."]

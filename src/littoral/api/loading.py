@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from littoral.core.errors import InputError
-from littoral.core.names import resolve
+from littoral.core.names import name_key, resolve
 from littoral.core.parameters import Setting
 from littoral.core.study import Study
 from littoral.formats.examples import example_files, example_note, locate
-from littoral.formats.models import open_model
+from littoral.formats.models import open_model, open_on_map
 from littoral.formats.staging import staged
 
 ModelSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
@@ -25,7 +25,8 @@ def load(
 ) -> Study:
     """Open a model file, an example, or a dictionary with the keys of a study file.
 
-    `scenario` is applied first and then `settings`, as `--scenario` and `--set` are.
+    `scenario` is applied first and then `settings`, as `--scenario` and `--set` are. The setting
+    `map` puts a food web on a map: "ecospace" for its file's own, or a file of depths.
     """
     if isinstance(model, Study):
         study = model
@@ -34,6 +35,9 @@ def load(
         from littoral.formats.study.schema import Context
 
         study = build_study(model, Context("study", Path()))
+    elif maps := [key for key in settings or () if name_key(key) == "map"]:
+        settings = dict(settings or {})
+        study = open_on_map(locate(model), str(settings.pop(maps[0])))
     else:
         study = open_model(locate(model))
     return (study.in_scenario(scenario) if scenario else study).with_settings(settings or {})

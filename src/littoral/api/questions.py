@@ -12,14 +12,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from littoral.api.loading import ModelSource, load
 from littoral.core.names import name_key
 from littoral.core.parameters import Setting
-from littoral.core.result import sources
 from littoral.core.study import Range
 
 if TYPE_CHECKING:
@@ -27,6 +24,7 @@ if TYPE_CHECKING:
 
     from littoral.explore.calibrate import Calibrated
     from littoral.explore.control import Control
+    from littoral.explore.mass_balance import MassBalance
     from littoral.explore.optimize import Optimum
     from littoral.explore.reference_points import ReferencePoints
     from littoral.explore.sample import Sample
@@ -61,6 +59,15 @@ def msy(
     from littoral.explore.reference_points import reference_points
 
     return reference_points(load(model, scenario=scenario, settings=settings))
+
+
+def balance(
+    model: ModelSource, *, scenario: str | None = None, settings: Settings = None
+) -> MassBalance:
+    """The mass balance of a food web, with its indicators, or its faults and how to mend them."""
+    from littoral.explore.mass_balance import mass_balance
+
+    return mass_balance(load(model, scenario=scenario, settings=settings))
 
 
 def control(
@@ -180,24 +187,15 @@ def calibrate(
     progress: Progress | None = None,
 ) -> Calibrated:
     """Fit parameters, within bounds, to observed series in `data` or to `targets`."""
+    from littoral.api.calibrating import plan_calibration
     from littoral.explore.calibrate import calibrate_model
     from littoral.explore.workers import Workers
 
     study = load(model, scenario=scenario, settings=settings)
-    planned = study.calibration
-    observations = () if targets else planned.observations
-    if data is None:
-        targets = targets or planned.targets
-    else:
-        from littoral.formats.observations import read_observations
-
-        source = Path(data) if isinstance(data, str | os.PathLike) else data
-        observations = read_observations(source, relative)
-        if isinstance(source, Path):
-            study = replace(study, inputs=study.inputs + sources([source]))
-    vary = vary or _unless_set(planned.vary, settings)
+    study, plan = plan_calibration(study, data, relative, _texts(targets))
+    vary = vary or _unless_set(plan.vary, settings)
     with Workers(threads, scheduler, progress) as workers:
-        return calibrate_model(study, workers, vary, _texts(targets), observations, runs, seed)
+        return calibrate_model(study, workers, vary, plan.targets, plan.observations, runs, seed)
 
 
 def _unless_set(ranges: Mapping[str, Range], settings: Settings) -> dict[str, Range]:

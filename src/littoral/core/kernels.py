@@ -8,6 +8,15 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def helper(function: Function) -> Function:
+    """Part of a kernel, which Python cannot call and which makes no arrays.
+
+    Without that entrance it compiles sooner, and without counting references it runs faster.
+    """
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and release the GIL while running.
 

@@ -4,13 +4,16 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
 from littoral.core.arrays import Floats
 from littoral.core.names import resolve
 from littoral.core.parameters import Parameter, Quantity, Setting
+
+if TYPE_CHECKING:
+    from littoral.core.study import Calibration
 
 Named = TypeVar("Named", Parameter, Quantity)
 Value = TypeVar("Value")
@@ -40,6 +43,7 @@ class Detail:
     runs: Runs
     warnings: tuple[str, ...] = ()
     extra: Any = None
+    """If there is one, its `to_dataset()` joins the run's own."""
 
 
 class Model(ABC):
@@ -83,8 +87,17 @@ class Model(ABC):
         return tuple(self.outcomes)[:12]
 
     @property
+    def table_series(self) -> tuple[str, ...]:
+        """Those that make up the main table of a run."""
+        return tuple(self.series)
+
+    @property
     def values(self) -> dict[str, float]:
         return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    def own_calibration(self) -> "Calibration | None":
+        """What to calibrate, and against what, if the model's own file says."""
+        return None
 
     def parameter(self, name: str) -> Parameter:
         return self.parameters[resolve(name, self.parameters, "parameter")]

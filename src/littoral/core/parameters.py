@@ -31,6 +31,8 @@ class Parameter:
     """It shapes the run itself, as a time step does, so one batch has one value of it."""
     suggested: tuple[float, float] | None = None
     """A range worth exploring."""
+    usual: float = math.nan
+    """Where to start exploring, if `value` is NaN."""
 
     @property
     def discrete(self) -> bool:
@@ -38,6 +40,8 @@ class Parameter:
 
     def read(self, setting: Setting) -> float:
         """The number that a user's setting stands for, if it is allowed."""
+        if isinstance(setting, str) and setting in self.choices:
+            return self.choices.index(setting)
         try:
             value = float(setting)
         except (TypeError, ValueError):

@@ -1,5 +1,6 @@
 """A model with what its author said about using it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -34,6 +35,8 @@ class Calibration:
     vary: Mapping[str, Range] = field(default_factory=dict)
     targets: tuple[str, ...] = ()
     observations: tuple[Observations, ...] = ()
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """Under which the observations were made."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,14 +66,16 @@ class Study:
 
     @property
     def parameters(self) -> dict[str, Setting]:
-        return {name: one.show(one.value) for name, one in self.model.parameters.items()}
+        """The present values, less those that the model works out for itself."""
+        parameters = self.model.parameters.values()
+        return {one.name: one.show(one.value) for one in parameters if not math.isnan(one.value)}
 
     def to_dict(self) -> dict[str, Any]:
         model = self.model
         told: dict[str, Any] = {
             "title": self.title,
             "model": model.kind,
-            "parameters": self.parameters,
+            "parameters": dict.fromkeys(model.parameters) | self.parameters,
         }
         told |= {"outcomes": list(model.outcomes), "series": list(model.series)}
         return plain(

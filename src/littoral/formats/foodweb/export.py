@@ -9,7 +9,6 @@ import pandas as pd
 from littoral.core.errors import InputError
 from littoral.formats.foodweb.draft import DETRITUS
 from littoral.formats.foodweb.sheets.rpath import BASIC_COLUMNS, FLEET
-from littoral.formats.foodweb.sheets.rpath_stanzas import GROWTH_EXPONENT
 from littoral.formats.tables.words import listing
 from littoral.models.foodweb.web import Fleet, FoodWeb, Group
 
@@ -155,7 +154,7 @@ def _species(web: FoodWeb) -> pd.DataFrame:
             "StanzaGroup": stanzas.name,
             "nstanzas": len(stanzas.groups),
             "VBGF_Ksp": stanzas.growth_k,
-            "VBGF_d": GROWTH_EXPONENT,
+            "VBGF_d": stanzas.growth_exponent,
             "Wmat": stanzas.weight_at_maturity,
             "BAB": stanzas.accumulation_rate,
             "RecPower": 1.0,

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from littoral.core.arrays import Floats
+from littoral.models.foodweb.web import FoodWeb
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -58,6 +61,8 @@ class Scenario:
     max_relative_consumption: Floats
     """EwE's handling limit, Cmax/Co; infinite for none."""
     least_feeding_time: float = 0.1
+    free_nutrients: float = 1.0
+    """The share of all nutrients that is not bound in biomass at the start."""
     drivers: tuple[Driver, ...] = ()
     unsimulated: tuple[str, ...] = ()
     """Each thing in the file that would change EwE's result and is not held here."""
@@ -86,3 +91,17 @@ class TimeSeries:
     drivers: tuple[Driver, ...] = ()
     """These replace the scenario's drivers of the same kind and target."""
     unsimulated: tuple[str, ...] = ()
+
+
+def plain_scenario(web: FoodWeb) -> Scenario:
+    count = len(web.groups)
+    return Scenario(
+        name="plain",
+        years=50,
+        vulnerability=np.full((count, count), 2.0),
+        max_relative_pb=np.full(count, 2.0),
+        feeding_time_adjustment=np.zeros(count),
+        max_feeding_time=np.full(count, 2.0),
+        mortality_tied_to_feeding=np.ones(count),
+        max_relative_consumption=np.full(count, np.inf),
+    )

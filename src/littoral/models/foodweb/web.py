@@ -51,6 +51,8 @@ class StanzaSet:
     start_months: tuple[int, ...]
     growth_k: float
     """Of von Bertalanffy's curve, per year."""
+    growth_exponent: float = 2 / 3
+    """Consumption rises with weight to this power."""
     accumulation_rate: float = 0.0
     leading_biomass: int = 0
     leading_consumption: int = 0

@@ -17,6 +17,7 @@ from littoral.models.foodweb.scenario import Scenario
 MOST_SCENARIOS = 200
 _DEFAULT_YEARS = 100
 _DEFAULT_VULNERABILITY = 2.0
+_FREE_NUTRIENTS = 0.9999
 _DEFAULT_LEAST_FEEDING_TIME = 0.1
 
 
@@ -54,6 +55,7 @@ def _scenario(rows: ScenarioRows) -> Scenario:
         mortality_tied_to_feeding=setting("MoPred", 1.0, 0, 1, consumers),
         max_relative_consumption=setting("CmCo", 1000.0, math.nextafter(1, 2), math.inf, consumers),
         least_feeding_time=rows.row.number("ForagingTimeLowerLimit", _DEFAULT_LEAST_FEEDING_TIME),
+        free_nutrients=min(max(rows.row.number("NutBaseFreeProp", _FREE_NUTRIENTS), 1e-6), 1),
         drivers=(
             *effort_drivers(rows, round(12 * years), left_out),
             *forcing_drivers(rows, left_out),

@@ -7,10 +7,6 @@ from littoral.formats.foodweb.ewe.scenario_rows import ScenarioRows
 from littoral.formats.foodweb.ewe.shapes import numbers_in
 from littoral.formats.foodweb.series import named
 
-_FREE_NUTRIENTS = 0.9999
-# From here up, doubling all biomass slows production by less than 0.05%.
-_AMPLE_NUTRIENTS = 0.999
-
 
 def unsimulated_settings(rows: ScenarioRows) -> list[str]:
     """Only those that are in use."""
@@ -49,12 +45,8 @@ def _varies(rows: ScenarioRows, shape_id: int) -> bool:
 
 def _nutrients(rows: ScenarioRows) -> list[str]:
     producers = [group.name for group in rows.ecopath.web.groups if group.producer_share]
-    phrases = []
-    if (free := rows.row.number("NutBaseFreeProp", _FREE_NUTRIENTS)) < _AMPLE_NUTRIENTS:
-        phrases += named(f"nutrient limitation, with a free share of {free:g}", producers)
-    if _varies(rows, rows.row.key("NutForcingShapeID")):
-        phrases += named("nutrient forcing", producers)
-    return phrases
+    varies = _varies(rows, rows.row.key("NutForcingShapeID"))
+    return named("nutrient forcing", producers) if varies else []
 
 
 def _stanza_forcing(rows: ScenarioRows) -> list[str]:

@@ -1,6 +1,7 @@
 """Rpath's two stanza tables: one of species, and one of their stages."""
 
 import math
+
 from dataclasses import replace
 
 from littoral.core.errors import InputError
@@ -10,7 +11,6 @@ from littoral.formats.foodweb.sheets.sheet import Sheet, match_names
 from littoral.formats.tables.cells import Row
 from littoral.models.foodweb.web import StanzaSet
 
-GROWTH_EXPONENT = 2 / 3
 _YES = ("true", "t", "1", "1.0", "yes", "vrai", "wahr", "verdadero", "verdadeiro")
 
 
@@ -26,7 +26,6 @@ def read_stanzas(species: Sheet, stages: Sheet, draft: Draft) -> None:
             rows.sort(key=lambda stage: stages.whole(stage, first))
             stanzas = _stanza_set(species, row, stages, rows, draft)
             draft.add_stanzas(stanzas, stages.at(rows[0]))
-            _check_growth(species, row, stanzas, draft)
     for number, rows in by_species.items():
         cause = f"StGroupNum {number} is not in {species.origin.title}."
         raise InputError(cause, "Add it there.", stages.at(rows[0]))
@@ -44,12 +43,15 @@ def _stanza_set(
     marked = [i for i, flag in enumerate(flags) if flag in _YES]
     if not marked:
         draft.notes.append(f'No stage of "{name}" is marked as leading, so the oldest leads.')
+    if not 0 < (exponent := species.number(row, species.find("vbgfd"), 2 / 3)) < 1:
+        raise InputError(f"VBGF_d cannot be {exponent:g}.", "Give a value between 0 and 1, usually 2/3.", species.at(row))
     leading = marked[-1] if marked else len(rows) - 1
     return StanzaSet(
         name=name,
         groups=tuple(_stage(stages, stage, draft) for stage in rows),
         start_months=tuple(stages.whole(stage, stages.require("First")) for stage in rows),
         growth_k=species.number(row, species.require("VBGF_Ksp")),
+        growth_exponent=exponent,
         accumulation_rate=species.number(row, species.find("bab"), 0.0),
         leading_biomass=leading,
         leading_consumption=leading,
@@ -75,14 +77,3 @@ def _stage(stages: Sheet, row: Row, draft: Draft) -> int:
             "the P/B is used."
         )
     return index
-
-
-def _check_growth(species: Sheet, row: Row, stanzas: StanzaSet, draft: Draft) -> None:
-    exponent = species.number(row, species.find("vbgfd"), GROWTH_EXPONENT)
-    if abs(exponent - GROWTH_EXPONENT) < 1e-3:
-        return
-    what = f'"{stanzas.name}" grows with VBGF_d {exponent:g}, and only 2/3 is supported'
-    if any(math.isnan(draft.groups[i].biomass + draft.groups[i].qb) for i in stanzas.groups):
-        remedy = "Run rpath.stanzas() and save the tables again, with B and Q/B for every stage."
-        raise InputError(f"{what}.", remedy, species.at(row))
-    draft.warnings.append(f"{what}: its stages keep the B and Q/B that were entered.")
