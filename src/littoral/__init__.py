@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from littoral.api.loading import copy_example, list_examples, load
     from littoral.api.output import save
     from littoral.api.questions import (
+        balance,
         calibrate,
         compare,
         control,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "assess",
+    "balance",
     "calibrate",
     "compare",
     "control",

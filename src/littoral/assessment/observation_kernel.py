@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from littoral.core.arrays import Flags, Floats, Ints
-from littoral.core.kernels import kernel
+from littoral.core.kernels import helper, kernel
 
 RATE, SIZE, START, SHAPE = range(4)
 _COUNT = 4
@@ -38,7 +38,7 @@ class Problem(NamedTuple):
     upper: Floats
 
 
-@kernel
+@helper
 def _trace(theta: Floats, catch: Floats, path: Floats) -> bool:
     """Fill `path` with dP/dtheta and, last, P. True if the stock outlives its catches."""
     rate, per_size, shape = math.exp(theta[RATE]), math.exp(-theta[SIZE]), theta[SHAPE]
@@ -75,7 +75,7 @@ def _trace(theta: Floats, catch: Floats, path: Floats) -> bool:
     return alive
 
 
-@kernel
+@helper
 def _score(problem: Problem, log_index: Floats, path: Floats, rows: Floats) -> float:
     """The negative log-likelihood. Fills `rows` with scaled derivatives and, last, residuals."""
     total = 0.0
@@ -107,7 +107,7 @@ def _score(problem: Problem, log_index: Floats, path: Floats, rows: Floats) -> f
     return total if math.isfinite(total) else math.inf
 
 
-@kernel
+@helper
 def _solve(normal: Floats, moving: Flags, damping: float, work: Floats, step: Floats) -> float:
     """The damped Gauss-Newton step of the moving parameters, and the gain that it predicts."""
     for row in range(_COUNT):
@@ -128,7 +128,7 @@ def _solve(normal: Floats, moving: Flags, damping: float, work: Floats, step: Fl
     return abs(gain)
 
 
-@kernel
+@helper
 def _steer(problem: Problem, theta: Floats, final_share: float, path: Floats) -> bool:
     """Move K until the stock ends near `final_share`.
 

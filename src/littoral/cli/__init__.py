@@ -6,7 +6,6 @@ Commands import what they need when they run, so that `--help` answers at once.
 import io
 import os
 import sys
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -32,7 +31,7 @@ _COMMANDS: dict[str, list[Any]] = {
         exploring.optimize,
         exploring.calibrate,
     ],
-    "One kind of model": [running.msy, running.control, running.export],
+    "One kind of model": [running.msy, running.balance, running.control, running.export],
     "Getting started": [examples.examples, examples.new],
 }
 for panel, commands in _COMMANDS.items():

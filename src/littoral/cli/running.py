@@ -38,6 +38,7 @@ def _plain_command(name: str, help_text: str) -> Callable[..., None]:
 
 run = _plain_command("run", "Run a model once.")
 msy = _plain_command("msy", "Patches: the largest lasting yield, and where to take it.")
+balance = _plain_command("balance", "Food webs: mass balance, its faults, and indicators.")
 control = _plain_command(
     "control", "Two species: the best sequence of harvests, with shadow prices."
 )
@@ -53,10 +54,12 @@ def compare(model: Model, settings: Set = None, out: Out = None, json: Json = Fa
 
 def export(
     model: Model,
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="An .xmile file.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="An .xmile file, or a folder for a web.")
+    ],
     settings: Set = None,
     scenario: Scenario = None,
 ) -> None:
-    """Write a stock-and-flow model as XMILE."""
+    """Write a stock-and-flow model as XMILE, or a food web as Rpath's tables."""
     notes = littoral.export(model, path, scenario=scenario, settings=assignments(settings))
     print(*notes, f"Wrote {path}", sep="\n")

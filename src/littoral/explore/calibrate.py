@@ -25,9 +25,10 @@ from littoral.explore.workers import Workers
 if TYPE_CHECKING:
     import pandas as pd
 
-_STEP = 1e-6
+# Long enough to stand clear of the noise in an adaptive integrator.
+_STEP = 1e-4
 _FAILED = 1e6
-_UNDETERMINED = 1e-5
+_UNDETERMINED = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,7 +123,7 @@ def calibrate_model(
         misfit = residuals(np.vstack([point, point + np.diag(steps)]))
         return (misfit[:, 1:] - misfit[:, :1]) / steps
 
-    workers.expected = budget = search_budget(model.seconds_per_run / 10, runs, 3000)
+    workers.expected = budget = search_budget(model.seconds_per_run / 3, runs, 3000)
     scatter = space.spread(budget // 4, seed)
     order = np.argsort(np.square(residuals(scatter)).sum(axis=0), kind="stable")
     iterations = max(3 * budget // 4 // (len(space) + 2), 10)

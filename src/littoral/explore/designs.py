@@ -87,7 +87,9 @@ class Space:
         """The point nearest to the parameters' present values."""
         shares = []
         for parameter, (low, high) in zip(self.parameters, self.bounds, strict=True):
-            value = np.clip(parameter.value, low, high)
+            value = np.clip(
+                parameter.usual if math.isnan(parameter.value) else parameter.value, low, high
+            )
             if _by_ratio(low, high) and not parameter.discrete:
                 shares.append(np.log(value / low) / np.log(high / low))
             else:

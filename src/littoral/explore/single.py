@@ -54,9 +54,11 @@ class Run(Answer):
         return failed + self.detail.warnings
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        outcomes = self.outcomes
+        outcomes, series = self.outcomes, self.series
+        main = {name: series.pop(name) for name in self.study.model.table_series}
         return {
-            "series": frame({"time": self.time} | self.series),
+            "series": frame({"time": self.time} | main),
+            **({"other_series": frame({"time": self.time} | series)} if series else {}),
             "outcomes": frame({"outcome": list(outcomes), "value": list(outcomes.values())}),
         }
 
@@ -73,7 +75,10 @@ class Run(Answer):
         label = spare_name("outcome", variables)
         variables[spare_name("outcomes", variables)] = (label, list(outcomes.values()))
         time = ("time", self.time, {"long_name": f"time ({model.time_unit or 'model units'})"})
-        return xr.Dataset(variables, {"time": time, label: list(outcomes)})
+        dataset = xr.Dataset(variables, {"time": time, label: list(outcomes)})
+        return (
+            dataset if self.detail.extra is None else self.detail.extra.to_dataset().merge(dataset)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -80,6 +80,18 @@ class Sweep(Answer):
     def class_counts(self) -> dict[str, int]:
         return {name: int((self.zones.classes == code).sum()) for code, name in enumerate(CLASSES)}
 
+    def crossings(self) -> list[float]:
+        """For one parameter: where the outcome passes the acceptable bound, by interpolation."""
+        if len(self.grid.axes) > 1:
+            return []
+        (axis,), order = self.grid.axes.values(), np.argsort(next(iter(self.grid.axes.values())))
+        margin = self.sign * self.values(self.outcome)[order] - self.zones.acceptable
+        before = np.flatnonzero(
+            ((margin[:-1] >= 0) != (margin[1:] >= 0)) & np.isfinite(np.diff(margin))
+        )
+        share = margin[before] / (margin[before] - margin[before + 1])
+        return (axis[order][before] + share * np.diff(axis[order])[before]).tolist()
+
     def blocks(self) -> Iterator[pd.DataFrame]:
         for start, stop, results in self.ledger.chunks():
             table = runs_table(self.ledger, start, stop, results)
@@ -140,6 +152,7 @@ class Sweep(Answer):
                 "acceptable": self.sign * zones.acceptable,
             },
             "classes": self.class_counts(),
+            "acceptable_crossings": self.crossings()[:100],
             "fragile": zones.fragile.sum(),
             "resumed": self.resumed,
         }

@@ -7,14 +7,14 @@ from pathlib import Path
 from littoral.core.errors import InputError
 from littoral.core.names import name_key, suggest
 
-_FOLDER = Path(__file__).resolve().parents[1] / "examples"
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
 def example_files() -> dict[str, Path]:
     """Each example is a folder, whose main file has the folder's name."""
     return {
         folder.name: next(folder.glob(f"{folder.name}.*"))
-        for folder in sorted(_FOLDER.iterdir())
+        for folder in sorted(EXAMPLES.iterdir())
         if folder.is_dir()
     }
 
@@ -35,7 +35,7 @@ def locate(name: str | os.PathLike[str]) -> Path:
 
 def example_note(path: Path) -> str:
     """What an example says of itself in its opening comment; nothing for any other file."""
-    if not path.resolve().is_relative_to(_FOLDER):
+    if not path.resolve().is_relative_to(EXAMPLES):
         return ""
     comment = takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
     return " ".join(line.lstrip("# ") for line in comment)

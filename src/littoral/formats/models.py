@@ -16,7 +16,11 @@ def _opener(path: Path) -> Callable[[Path], Study] | None:
         return read_study
     from littoral.formats.stockflow import is_stock_flow_file
 
-    return _open_stock_flow if is_stock_flow_file(path) else None
+    if is_stock_flow_file(path):
+        return _open_stock_flow
+    from littoral.formats.foodweb import is_web_file
+
+    return _open_web if is_web_file(path) else None
 
 
 def is_model_file(path: Path) -> bool:
@@ -43,3 +47,29 @@ def _open_stock_flow(path: Path) -> Study:
     return Study(
         StockFlow(definition, parse_equation), definition.title or path.stem, inputs=sources([path])
     )
+
+
+def _open_web(path: Path) -> Study:
+    from littoral.formats.foodweb import read_web
+    from littoral.models.foodweb.model import WebModel
+    from littoral.models.foodweb.suggestions import input_uncertainty
+
+    found = read_web(path)
+    model = WebModel(found.web, found.scenarios, found.datasets)
+    return Study(
+        model,
+        found.web.name or path.stem,
+        decisions={"effort": "0:5:51"},
+        uncertainty=input_uncertainty(model.accounts),
+        notes=found.web.notes,
+        inputs=sources(found.paths),
+    )
+
+
+def open_on_map(path: Path, map_name: str) -> Study:
+    from littoral.formats.study.reading import build_study
+    from littoral.formats.study.schema import Context
+
+    source = {"ecospace": True} if map_name.lower() == "ecospace" else {"depth": map_name}
+    content = {"model": "seascape", "file": str(path), "map": source}
+    return build_study(content, Context(path.name, Path()))

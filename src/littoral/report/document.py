@@ -36,7 +36,7 @@ class Chart:
     name: str
     """The stem of its file's name."""
     caption: str
-    draw: "Callable[[Figure], None]"
+    draw: "Callable[[Figure], object]"
     inches: tuple[float, float] = (7.2, 3.6)
 
 
@@ -47,7 +47,16 @@ class Notice:
     points: Sequence[str] = ()
 
 
-Block = str | Table | Chart | Notice
+@dataclass(frozen=True, slots=True)
+class Animation:
+    name: str
+    caption: str
+    frames: "Callable[[Figure], Iterator[None]]"
+    """Draws on the figure, and yields after each frame."""
+    inches: tuple[float, float]
+
+
+Block = str | Table | Chart | Animation | Notice
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,6 +16,7 @@ _WRITERS = {
     "Optimum": "explore.optimize:document",
     "Calibrated": "explore.calibrate:document",
     "ReferencePoints": "models.patches:document",
+    "MassBalance": "models.food_web:balance_document",
     "Control": "models.two_species:control_document",
 }
 

@@ -2,11 +2,13 @@
 
 import io
 import math
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from littoral.report.document import Chart
+from littoral.report.document import Animation, Chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,9 +26,24 @@ BLUE, ORANGE, GREEN, RED, SKY, PINK = (
 )
 INK, GREY, PALE = "#1c2733", "#6b7785", "#d5dbe1"
 COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY)
+HABITAT_COLOURS = (
+    "#b9a0d9",
+    "#f0a07c",
+    "#f3e3a1",
+    "#a9d8ee",
+    "#4f8fc0",
+    "#9fd3b0",
+    "#c4c9cf",
+    "#8a6f5a",
+)
 DASHES = ("-", "--", ":", "-.")
 AMOUNTS, DIFFERENCES = "viridis", "BrBG"
-PRINT_DPI = 200
+PRINT_DPI, _SCREEN_DPI = 200, 110
+_DRAWING = threading.Lock()
+_FILE_OPTIONS: dict[str, Any] = {
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 2}},
+}
 
 _SETTINGS: Any = {
     "font.size": 9,
@@ -53,32 +70,53 @@ _SETTINGS: Any = {
 }
 
 
-def render(chart: Chart, kinds: Iterable[str]) -> dict[str, bytes]:
-    """The chart as each kind of file, "svg" or "png"."""
+@contextmanager
+def _canvas(inches: tuple[float, float], dpi: int) -> "Iterator[Figure]":
     import matplotlib
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    images = {}
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    # Matplotlib's settings are global, so threads take turns.
+    with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=chart.inches, dpi=PRINT_DPI, layout="constrained")
+        figure = Figure(figsize=inches, dpi=dpi, layout="constrained")
         FigureCanvasAgg(figure)
+        yield figure
+
+
+def _lay_out_once(figure: "Figure") -> None:
+    """Laying out is the slow part, and would be done again for each file or frame."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+def render(chart: Chart, kinds: Iterable[str]) -> dict[str, bytes]:
+    """The chart as each kind of file, "svg" or "png"."""
+    images = {}
+    with _canvas(chart.inches, PRINT_DPI) as figure:
         chart.draw(figure)
-        # Laying out is the slow part, so it is done once for all kinds.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-        figure.set_layout_engine(None)
+        _lay_out_once(figure)
         for kind in kinds:
-            buffer = io.BytesIO()
-            options: dict[str, Any] = (
-                {"metadata": {"Date": None}}
-                if kind == "svg"
-                else {"pil_kwargs": {"compress_level": 2}}
-            )
-            figure.savefig(buffer, format=kind, **options)
+            figure.savefig(buffer := io.BytesIO(), format=kind, **_FILE_OPTIONS[kind])
             images[kind] = buffer.getvalue()
     return images
+
+
+def render_gif(animation: Animation) -> bytes:
+    from PIL import Image
+
+    frames = []
+    with _canvas(animation.inches, _SCREEN_DPI) as figure:
+        for _ in animation.frames(figure):
+            _lay_out_once(figure)
+            figure.savefig(pixels := io.BytesIO(), format="rgba")
+            image = Image.frombytes("RGBA", figure.canvas.get_width_height(), pixels.getvalue())
+            frames.append(image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE))
+    frames[0].save(
+        buffer := io.BytesIO(), "GIF", save_all=True, append_images=frames[1:], duration=350, loop=0
+    )
+    return buffer.getvalue()
 
 
 def line_style(position: int) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -21,11 +20,19 @@ KINDS = {
     "two-species": "two_species:TwoSpeciesKeys",
     "patches": "patches:PatchKeys",
     "stock-flow": "stock_flow:StockFlowKeys",
+    "food-web": "food_web:FoodWebKeys",
+    "seascape": "seascape:SeascapeKeys",
 }
+MAX_GENERATIONS = 8
 MAX_STUDY_CHARACTERS = 10_000_000
 
 
 def read_study(path: Path) -> Study:
+    content, text = read_content(path)
+    return build_study(content, Context(path.name, path.parent, text, [path]))
+
+
+def read_content(path: Path) -> tuple[dict[str, Any], str]:
     text = read_text(path)
     if len(text) > MAX_STUDY_CHARACTERS:
         cause = f"a study may have at most {MAX_STUDY_CHARACTERS:,} characters."
@@ -43,16 +50,40 @@ def read_study(path: Path) -> Study:
     if "format" not in map(name_key, content):
         remedy = f"Start it with the line: format = {STUDY_FORMAT}"
         raise InputError("a study must say which format it is in.", remedy, path.name)
-    return build_study(content, Context(path.name, path.parent, text, [path]))
+    return content, text
 
 
 def build_study(content: Mapping[str, Any], context: Context) -> Study:
     try:
-        return _build(_tidied(content), context)
+        return _build(_inherited(content, context), context)
     except InputError as error:
         raise (
             error if error.place.startswith(context.name) else error.within(context.name)
         ) from None
+
+
+def _inherited(content: Mapping[str, Any], context: Context, depth: int = 0) -> dict[str, Any]:
+    """With `extends`, the other study's keys and then these."""
+    own = _tidied(content)
+    if not (parents := [own.pop(key) for key in list(own) if name_key(key) == "extends"]):
+        return own
+    if depth == MAX_GENERATIONS:
+        raise InputError(
+            f"studies extend each other more than {MAX_GENERATIONS} deep.", "Look for a circle."
+        )
+    path = context.file(str(parents[0]))
+    context.other_folders.append(path.parent)
+    return _merged(_inherited(read_content(path)[0], context, depth + 1), own)
+
+
+def _merged(parent: dict[str, Any], own: dict[str, Any], depth: int = 0) -> dict[str, Any]:
+    """Tables are merged; an entry in one, such as a stock or a reserve, is replaced whole."""
+    merged, spelled = dict(parent), {name_key(key): key for key in parent}
+    for key, value in own.items():
+        key = spelled.get(name_key(key), key)
+        tables = not depth and isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merged(merged[key], value, 1) if tables else value
+    return merged
 
 
 def _tidied(content: Mapping[str, Any]) -> dict[str, Any]:
@@ -122,11 +153,10 @@ def _applied(model: Model, settings: Mapping[str, Setting], context: Context, *t
 
 def _calibration(keys: StudyKeys, context: Context) -> Calibration:
     if not (given := keys.calibration):
-        return context.calibration
-    calibration = replace(context.calibration, vary=given.vary or context.calibration.vary)
-    if given.data:
-        from littoral.formats.observations import read_observations
+        return Calibration()
+    if not given.data:
+        return Calibration(given.vary, tuple(given.targets))
+    from littoral.formats.observations import read_observations
 
-        observations = read_observations(context.file(given.data), given.relative)
-        return Calibration(calibration.vary, tuple(given.targets), observations)
-    return Calibration(calibration.vary, tuple(given.targets)) if given.targets else calibration
+    observations = read_observations(context.file(given.data), given.relative)
+    return Calibration(given.vary, tuple(given.targets), observations)

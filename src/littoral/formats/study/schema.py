@@ -13,7 +13,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, mod
 from littoral.core.errors import InputError
 from littoral.core.model import Model
 from littoral.core.names import name_key, resolve
-from littoral.core.study import Calibration
+from littoral.formats.confinement import check_allowed
+from littoral.formats.examples import example_files
 
 STUDY_FORMAT = 1
 MAX_SCENARIOS = 1000
@@ -85,12 +86,19 @@ class Context:
     folder: Path
     text: str = ""
     paths: list[Path] = field(default_factory=list)
+    other_folders: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    calibration: Calibration = field(default_factory=Calibration)
-    """What the model's own files suggest, unless the study says otherwise."""
 
     def file(self, name: str) -> Path:
-        path = self.folder / name.replace("\\", "/")
+        """A file beside the study, or beside one that it extends; or an example."""
+        candidates = [
+            folder / name.replace("\\", "/") for folder in (self.folder, *self.other_folders)
+        ]
+        for path in candidates:
+            check_allowed(path)
+        path = next(filter(Path.is_file, candidates), None) or example_files().get(
+            name, candidates[0]
+        )
         self.paths.append(path)
         return path
 

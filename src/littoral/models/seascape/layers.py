@@ -39,6 +39,7 @@ class Closure:
     """Positions among the web's fleets."""
     months: tuple[bool, ...] = (True,) * 12
     """In which it is closed."""
+    in_force: bool = True
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

@@ -26,7 +26,7 @@ def document(result: Calibrated) -> Document:
         (
             one.name,
             number(result.parameters[one.name], 6),
-            number(one.value, 6),
+            number(one.value, 6).replace("n/a", "auto"),
             f"{number(low)} to {number(high)}",
         )
         for one, (low, high) in zip(result.space.parameters, result.space.bounds, strict=True)

@@ -17,7 +17,7 @@ from littoral.report.document import Block, Document, Notice, Section, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_LISTED = 300
+MOST_LISTED, _ALWAYS_LISTED = 300, 40
 
 
 def answer_document(
@@ -45,12 +45,20 @@ def warned(warnings: Sequence[str]) -> list[Block]:
 
 def parameter_table(study: Study) -> Table:
     parameters = list(study.model.parameters.values())
+    # A web has a parameter for each link; the unset ones would swamp the table.
+    shown = [
+        one for at, one in enumerate(parameters) if at < _ALWAYS_LISTED or not math.isnan(one.value)
+    ]
     rows = [
         (one.name, "auto" if math.isnan(one.value) else setting(one.show(one.value)), one.about)
-        for one in parameters[:MOST_LISTED]
+        for one in shown[:MOST_LISTED]
     ]
     hidden = len(parameters) - len(rows)
-    return Table(("Parameter", "Value", "Meaning"), rows, f"And {hidden:,} more." if hidden else "")
+    return Table(
+        ("Parameter", "Value", "Meaning"),
+        rows,
+        f'"littoral inspect --json" lists {hidden:,} more.' if hidden else "",
+    )
 
 
 def setting(value: Setting) -> str:

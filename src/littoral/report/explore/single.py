@@ -18,8 +18,16 @@ if TYPE_CHECKING:
 
 MOST_PANELS = 24
 # A kind of model may add sections to the report of a run, and to that of a comparison.
-_RUN_SECTIONS = {"two-species": "two_species:run_sections", "stock-flow": "stock_flow:run_sections"}
-_COMPARISON_SECTIONS: dict[str, str] = {}
+_RUN_SECTIONS = {
+    "two-species": "two_species:run_sections",
+    "stock-flow": "stock_flow:run_sections",
+    "food-web": "food_web:run_sections",
+    "seascape": "seascape:run_sections",
+}
+_COMPARISON_SECTIONS = {
+    "food-web": "food_web:comparison_sections",
+    "seascape": "seascape:comparison_sections",
+}
 
 
 def run_document(run: Run) -> Document:

@@ -44,6 +44,9 @@ def _summary(sweep: Sweep) -> list[Block]:
         f"{percent(counts['acceptable'] / sweep.runs)} more are acceptable "
         f"({side} {figure(sweep.sign * zones.acceptable)})."
     )
+    if 0 < len(crossings := sweep.crossings()) <= 3:
+        places = listed([figure(value) for value in crossings])
+        words += f" The acceptable bound is crossed at {next(iter(sweep.grid.axes))} = {places}."
     if slips:
         after = [
             f"give {outcome_text(model, sweep.outcome, sweep.sign * worst)}"
@@ -197,7 +200,12 @@ def _most_affected(sweep: Sweep) -> list[str]:
     for name in model.outcomes:
         values = sweep.values(name)
         known = values[np.isfinite(values)]
-        if name not in model.shown_outcomes and len(known) and known.min() > 0:
+        if (
+            name not in model.shown_outcomes
+            and name in model.table_series
+            and len(known)
+            and known.min() > 0
+        ):
             change[name] = known.min() / known.max()
     return [name for name in sorted(change, key=change.__getitem__) if change[name] < 0.99][
         :_MOST_AFFECTED
