@@ -47,21 +47,26 @@ def plain_scipy(catch: np.ndarray, index: np.ndarray, start: list[float]) -> np.
 
 def main(source: str) -> None:
     (data,) = read_source(source).stocks
-    settings = Settings(bootstrap=REFITS, index_time=0.5)
+    settings = Settings(method="observation", bootstrap=REFITS, index_time=0.5)
     best = observation.fit(data, settings)
     arguments = data.catch, data.indices[0].values, [best.value("r"), best.value("k")]
     assert abs(plain_scipy(*arguments)[0] / best.value("msy") - 1) < 1e-3
 
     ours = seconds(lambda: observation.resample(data, settings, observation.fit(data, settings)))
     baseline = seconds(lambda: plain_scipy(*arguments), repeats=1)
-    everything = seconds(lambda: littoral.assess(source))
+    everything = seconds(lambda: littoral.assess(source, method="observation"))
     show("fit and 1,000 refits, plain SciPy", f"{baseline:.2f} s")
     show("fit and 1,000 refits, Littoral", f"{ours:.3f} s, {baseline / ours:.0f} times faster")
     show("with reading, peels, profile and projections", f"{everything:.3f} s")
     with tempfile.TemporaryDirectory() as scratch:
-        line, cache = ("assess", source, "--out", f"{scratch}/out"), {"NUMBA_CACHE_DIR": scratch}
-        show_command("whole command with report, first time", *line, env=cache)
-        show_command("whole command with report, kernels cached", *line, env=cache)
+        for method in ("observation", "state-space"):
+            line = "assess", source, "--method", method, "--out", f"{scratch}/out"
+            for when in ("first time", "kernels cached"):
+                show_command(
+                    f"whole command with report, {method}, {when}",
+                    *line,
+                    env={"NUMBA_CACHE_DIR": scratch},
+                )
     show_command("littoral --help", "--help")
 
 

@@ -24,7 +24,8 @@ def simulate() -> str:
     efforts = best_effort * np.interp(
         years, [2000, 2012, 2015, 2020, 2025], [0.1, 1.4, 1.4, 0.6, 0.85]
     )
-    errors = np.exp(np.random.default_rng(SEED).normal(0, NOISE, len(years)))
+    swings, errors = np.exp(np.random.default_rng(SEED).normal(0, NOISE, (2, len(years))))
+    efforts *= swings
     size, rows = float(UNFISHED), []
     for year, effort, error in zip(years, efforts, errors, strict=True):
         grown = size + GROWTH_RATE * size * (1 - size / UNFISHED)

@@ -1,15 +1,16 @@
 """From a file or table of catch and effort to an assessment."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from littoral.assessment.collection import Assessments, Unassessed
 from littoral.assessment.data import CatchData
+from littoral.assessment.priors import PRIOR_SETS, read_priors
 from littoral.assessment.procedure import assess_stock
 from littoral.assessment.result import Assessment
 from littoral.assessment.settings import Settings, choose_intensity, choose_method
@@ -17,8 +18,9 @@ from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
 from littoral.core.names import resolve
 from littoral.core.result import Provenance, sources
-from littoral.formats.catch import Reading, ReadOptions, Unusable, read_catch
-from littoral.formats.examples import example_note, locate
+from littoral.formats.catch import Reading, Unusable, read_catch
+from littoral.formats.catch.single import only_stock, read_options
+from littoral.formats.examples import locate
 
 CatchSource: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 
@@ -26,11 +28,14 @@ CatchSource: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str
 def assess(
     source: CatchSource,
     *,
-    method: str = "observation",
+    method: str = "state-space",
     shape: str | None = None,
     intensity: float | None = None,
     index_time: float | None = None,
-    initial_depletion: float | Literal["estimate"] = 1.0,
+    initial_depletion: float | Literal["estimate"] | None = None,
+    priors: str = "default",
+    prior: Mapping[str, str | Sequence[float] | None] | None = None,
+    resilience: str | None = None,
     bootstrap: int = 1000,
     seed: int = 1,
     project_years: int = 10,
@@ -51,42 +56,33 @@ def assess(
         intensity=choose_intensity(shape, intensity),
         index_time=index_time,
         initial_depletion=initial_depletion,
+        priors=resolve(priors, PRIOR_SETS, "set of priors", "--priors"),
+        own_priors=read_priors(prior or {}, resilience),
         bootstrap=bootstrap,
         seed=seed,
         project_years=project_years,
         project_catch=tuple(project_catch),
         project_effort=tuple(project_effort),
     )
+    if reading.get("bridge_gaps") and settings.method != "state-space":
+        raise InputError(
+            "only the state-space fit can bridge gaps in the catch.",
+            "Use that method.",
+            "--bridge-gaps",
+        )
     read = read_source(source, **reading)
     provenance = Provenance(sources(read.paths), asdict(settings) | reading, seed)
     if reading.get("by") and not reading.get("stock"):
         return _assess_each(read, settings, provenance, progress)
-    return assess_stock(_only_stock(read), settings, provenance)
+    return assess_stock(only_stock(read), settings, provenance)
 
 
 def read_source(source: CatchSource, **reading: Any) -> Reading:
-    known = [field.name for field in fields(ReadOptions)]
-    options = ReadOptions(
-        **{resolve(key, known, "option"): value for key, value in reading.items()}
-    )
+    options = read_options(reading)
     if isinstance(source, pd.DataFrame):
         return read_catch(source, options)
     names = [source] if isinstance(source, str | os.PathLike) else source
     return read_catch([locate(name) for name in names], options)
-
-
-def _only_stock(read: Reading) -> CatchData:
-    if len(read.stocks) > 1:
-        names = ", ".join(stock.name for stock in read.stocks[:3])
-        cause = f"there are {len(read.stocks)} stocks here, starting with {names}."
-        remedy = "Choose one with --stock NAME, or assess them all with --by and their column."
-        raise InputError(cause, remedy, read.paths[0].name if read.paths else "")
-    (stock,) = read.stocks
-    if isinstance(stock, Unusable):
-        raise stock.error
-    if read.paths and (about := example_note(read.paths[0])):
-        return replace(stock, name=f"{stock.name} (simulated)", notes=(about, *stock.notes))
-    return stock
 
 
 def _assess_each(

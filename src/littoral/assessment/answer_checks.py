@@ -1,7 +1,7 @@
 """Whether the answer is precise, plausible, and steady under other assumptions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from littoral.core.wording import figure
 
 _WIDE_MSY, _WIDE_STATUS, _USELESS = 2.0, 3.0, 10.0
 _MOST_DRIFT = 0.2
+# Five forecasts are few, so a sound model often scores somewhat above 1 by chance.
+_POOR_FORECASTS = 1.5
 _MATERIAL_CHANGE = 1.25
 # In log-likelihood: what chance alone gives one added parameter once in a thousand times.
 _DECISIVE_GAIN = 5.4
@@ -52,7 +54,7 @@ def precision_check(estimates: dict[str, Estimate], resamples: Resamples | None)
 
 def plausibility_check(data: CatchData, fitted: Fit) -> Check:
     name = "Plausibility"
-    excess = fitted.value("msy") / data.catch.max()
+    excess = fitted.value("msy") / np.nanmax(data.catch)
     if excess > 1.5:
         finding = f"MSY is {excess:,.1f} times the largest catch on record: an extrapolation."
         remedy = "Raise catches, if at all, in small steps while watching the index."
@@ -101,6 +103,39 @@ def shape_check(profile: tuple[ProfilePoint, ...], fitted: Fit) -> Check:
     )
 
 
+def alternatives_check(others: Mapping[str, Fit], fitted: Fit) -> Check:
+    name = "Other choices"
+    for flag, other in others.items():
+        plausible = (
+            other.negative_log_likelihood < fitted.negative_log_likelihood + LIKELIHOOD_MARGIN
+        )
+        if (
+            plausible
+            and all(check.allows == "reliable" for check in other.checks)
+            and _differs(other, fitted)
+        ):
+            finding = f"With {flag} the fit is as good and disagrees, {_outcome(other)}."
+            return Check(
+                name,
+                "caution",
+                finding,
+                "Choose on what is known of the stock and the index, or plan for the less hopeful.",
+            )
+    return Check(name, "reliable", "Neither the timing of the index nor a free shape overturns it.")
+
+
+def hindcast_check(retrospective: Retrospective) -> Check:
+    name, error = "Hindcast", retrospective.hindcast_error
+    if math.isnan(error):
+        return Check(name, "reliable", "Too few recent values to test its forecasts on.")
+    finding = (
+        f'Its forecasts of the index erred {error:.2f} times as much as "the same as last time".'
+    )
+    if error > _POOR_FORECASTS:
+        return Check(name, "caution", finding, "Lean on the index itself for the next year or two.")
+    return Check(name, "reliable", finding)
+
+
 def start_check(fitted: Fit, with_free_start: Fit | None) -> Check:
     name = "Starting size"
     passed = Check(name, "reliable", "Estimating the starting size overturns nothing.")
@@ -122,9 +157,11 @@ def _overturns(other: Fit, fitted: Fit) -> bool:
 
 
 def _differs(other: Fit, fitted: Fit) -> bool:
-    """MSY differs materially, or the stock is clearly on the other side of Bmsy."""
-    status, other_status = fitted.value("b_over_bmsy"), other.value("b_over_bmsy")
-    flipped = (status - 1) * (other_status - 1) < 0 and _far_apart(status, other_status)
+    """MSY differs materially, or the stock is clearly on the other side of Bmsy or of Fmsy."""
+    pairs = [(fitted.value(key), other.value(key)) for key in ("b_over_bmsy", "f_over_fmsy")]
+    flipped = any(
+        min(pair) < 1 < max(pair) and max(pair) > _MATERIAL_CHANGE * min(pair) for pair in pairs
+    )
     return flipped or _far_apart(other.value("msy"), fitted.value("msy"))
 
 
@@ -133,4 +170,7 @@ def _far_apart(one: float, other: float) -> bool:
 
 
 def _outcome(fitted: Fit) -> str:
-    return f"with MSY {figure(fitted.value('msy'))} and B/Bmsy {fitted.value('b_over_bmsy'):.2f}"
+    status = (
+        f"B/Bmsy {fitted.value('b_over_bmsy'):.2f} and F/Fmsy {fitted.value('f_over_fmsy'):.2f}"
+    )
+    return f"with MSY {figure(fitted.value('msy'))}, {status}"

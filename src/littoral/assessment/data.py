@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from littoral.core.arrays import Flags, Floats, Ints
+from littoral.core.errors import InputError
+
+FEWEST_VALUES = 5
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -29,7 +32,7 @@ class Index:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class CatchData:
-    """Consecutive years, each with a catch of zero or more, and the indices to fit."""
+    """Consecutive years, each with a catch (NaN in a bridged gap), and the indices to fit."""
 
     name: str
     years: Ints
@@ -58,3 +61,15 @@ class CatchData:
         return replace(
             self, years=self.years[kept], catch=self.catch[kept], indices=indices, effort=effort
         )
+
+
+def fittable_indices(data: CatchData) -> tuple[Index, ...]:
+    """Those with two values or more. Refuses data that are too few for any fit."""
+    indices = tuple(index for index in data.indices if index.observed.sum() > 1)
+    count = sum(int(index.observed.sum()) for index in indices)
+    if count - len(indices) + 1 < FEWEST_VALUES:
+        cause = f"there are {count} usable index values, and a fit needs {FEWEST_VALUES}."
+        raise InputError(cause, "Add years of effort, catch rate or survey index.", data.name)
+    if not (data.catch > 0).any():
+        raise InputError("every catch is 0.", "Check the catch column.", data.name)
+    return indices

@@ -22,7 +22,9 @@ def data_checks(data: CatchData, fitted: Fit) -> list[Check]:
     checks = [Check("Input", "caution", warning) for warning in data.warnings]
     checks.append(_length(data, fitted))
     if fitted.found_stock:
-        checks += [_contrast(fitted), _explained(fitted), _residuals(data, fitted)]
+        checks += [_contrast(fitted), _explained(fitted)]
+    if fitted.found_stock and not fitted.posterior:
+        checks.append(_residuals(data, fitted))
     if len(data.indices) > 1:
         checks.append(_agreement(data, fitted))
     return checks
@@ -46,12 +48,17 @@ def _length(data: CatchData, fitted: Fit) -> Check:
 def _contrast(fitted: Fit) -> Check:
     """Only a stock seen both to fall and to recover shows its size and its growth apart."""
     name = "Contrast"
-    trend = _running_mean(_pooled_log_index(fitted))
+    trend = _running_mean(pooled := _pooled_log_index(fitted))
     modelled = np.log(fitted.best.biomass[0])
     modelled = modelled[np.isfinite(modelled)]
     rise = min(_largest_rise(trend), _largest_rise(modelled))
     fall = min(_largest_rise(-trend), _largest_rise(-modelled))
-    if rise >= _LEAST_CHANGE and fall >= _LEAST_CHANGE:
+    # Noise alone makes a smoothed index wander by about this much.
+    spread = float(np.nanmedian(np.concatenate([index.spread for index in fitted.indices])))
+    if (
+        rise >= max(_LEAST_CHANGE, 3 * spread / math.sqrt(len(pooled) - len(trend) + 1))
+        and fall >= _LEAST_CHANGE
+    ):
         return Check(name, "reliable", "The index both falls and recovers.")
     if fall >= _LEAST_CHANGE:
         finding = (

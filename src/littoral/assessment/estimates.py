@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from littoral.assessment.data import CatchData
-from littoral.assessment.fit import Histories
+from littoral.assessment.fit import Histories, Resamples
+from littoral.assessment.settings import Settings
 from littoral.core.arrays import Floats
 
 
@@ -29,27 +30,34 @@ def band(best: Floats, draws: Floats | None) -> Floats:
     if draws is None or not len(draws):
         return np.stack([best, best * np.nan, best * np.nan])
     # Whole draws, not blends of two, since a draw may be infinite.
-    lower, upper = np.percentile(draws, [2.5, 97.5], axis=0, method="nearest")
+    lower, upper = np.percentile(
+        np.where(np.isnan(draws), best, draws), [2.5, 97.5], axis=0, method="nearest"
+    )
     return np.stack([best, np.minimum(lower, best), np.maximum(upper, best)])
 
 
-def summarise(data: CatchData, best: Histories, draws: Histories | None) -> dict[str, Estimate]:
-    values = _quantities(data, best)
-    drawn = {} if draws is None else _quantities(data, draws)
-    if draws is not None:
-        # Fox's r is on a scale of its own, so draws are put on the scale of the best fit's.
-        curve = draws.curve
-        with np.errstate(divide="ignore"):
-            drawn["r"] = curve.recovery_rate / (curve.intensity if best.curve.intensity[0] else 1)
+def summarise(
+    data: CatchData, settings: Settings, best: Histories, resamples: Resamples | None
+) -> dict[str, Estimate]:
+    values = quantities(data, best, settings)
+    if resamples and resamples.intervals:
+        return {
+            name: Estimate(float(value[0]), *resamples.intervals[name])
+            for name, value in values.items()
+        }
+    drawn = quantities(data, resamples.histories, settings) if resamples else {}
     return {
         name: Estimate(*map(float, band(value[0], drawn.get(name))))
         for name, value in values.items()
     }
 
 
-def _quantities(data: CatchData, histories: Histories) -> dict[str, Floats]:
-    quantities = histories.quantities()
+def quantities(data: CatchData, histories: Histories, settings: Settings) -> dict[str, Floats]:
+    found = histories.quantities()
+    if settings.intensity is None:
+        # The usual r runs to infinity as the intensity nears 0; this one, r times it, does not.
+        found["r"] = histories.curve.recovery_rate
     if data.effort is not None and (fished := (data.effort > 0) & (data.catch > 0)).any():
         per_effort = np.log(histories.fishing[:, fished] / data.effort[fished]).mean(axis=1)
-        quantities["effort_msy"] = quantities["f_msy"] / np.exp(per_effort)
-    return quantities
+        found["effort_msy"] = found["f_msy"] / np.exp(per_effort)
+    return found

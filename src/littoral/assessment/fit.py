@@ -1,19 +1,22 @@
 """What a fitting method hands back, whichever method it is."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from functools import cached_property
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from littoral.assessment.data import CatchData
 from littoral.assessment.settings import Settings
-from littoral.core.arrays import Floats
+from littoral.core.arrays import Flags, Floats
 from littoral.models.production.curve import GrowthCurve
 
 Verdict = Literal["reliable", "caution", "unreliable"]
 
 # Half the 95% point of chi-squared with one degree of freedom.
 LIKELIHOOD_MARGIN = 1.92
+_LARGEST_CORRECTION = 0.5
+TABLED_INTENSITIES = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0, 1.05, 1.25, 1.5, 2.0, 3.0, 4.0, 5.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +29,7 @@ class Check:
     remedy: str = ""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Histories:
     """Possible pasts of the stock, one per row. A best fit is a single row."""
 
@@ -37,26 +40,63 @@ class Histories:
     """Catch per unit of biomass in each year."""
     catchability: Floats
     """A column per index."""
+    process_error: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.biomass)
 
     @property
+    def noise(self) -> Floats:
+        return np.zeros(len(self)) if self.process_error is None else self.process_error
+
+    @cached_property
+    def _noise_losses(self) -> Floats:
+        """The shares by which noisy growth lowers MSY, Bmsy and Fmsy (Pedersen and Berg 2017)."""
+        n, f, variance = self.curve.intensity + 1, self.curve.best_harvest_rate, self.noise**2
+        with np.errstate(all="ignore"):
+            losses = [
+                n / 2 / (f * (2 - f)),
+                (1 + f * (n - 2) / 2) / (f * (2 - f) ** 2),
+                (n - 1) * (1 - f) / (f * (2 - f) ** 2),
+            ]
+            return np.where(variance > 0, variance * losses, 0)
+
+    @cached_property
+    def noise_is_small(self) -> Flags:
+        """The formulas are expansions, which break down where their corrections are large."""
+        return np.abs(self._noise_losses).max(axis=0) < _LARGEST_CORRECTION
+
+    def _kept(self, row: int) -> Floats:
+        return 1 - np.where(self.noise_is_small, self._noise_losses[row], 0)
+
+    @cached_property
+    def msy(self) -> Floats:
+        return self.curve.msy * self._kept(0)
+
+    @cached_property
+    def b_msy(self) -> Floats:
+        return self.curve.best_escapement * self._kept(1)
+
+    @cached_property
+    def f_msy(self) -> Floats:
+        return self.curve.best_harvest_rate * self._kept(2)
+
+    @property
     def relative_biomass(self) -> Floats:
-        return self.biomass / self.curve.best_escapement[:, None]
+        return self.biomass / self.b_msy[:, None]
 
     @property
     def relative_fishing(self) -> Floats:
-        return self.fishing / self.curve.best_harvest_rate[:, None]
+        return self.fishing / self.f_msy[:, None]
 
     def quantities(self) -> dict[str, Floats]:
         return {
-            "msy": self.curve.msy,
+            "msy": self.msy,
             "r": self.curve.growth_rate,
             "k": self.curve.unfished,
             "q": self.catchability[:, 0],
-            "b_msy": self.curve.best_escapement,
-            "f_msy": self.curve.best_harvest_rate,
+            "b_msy": self.b_msy,
+            "f_msy": self.f_msy,
             "b_over_bmsy": self.relative_biomass[:, -1],
             "f_over_fmsy": self.relative_fishing[:, -1],
             "biomass": self.biomass[:, -1],
@@ -94,6 +134,8 @@ class Fit:
     checks: tuple[Check, ...]
     """The checks that only this method can make."""
     details: dict[str, float] = field(default_factory=dict)
+    posterior: Any = None
+    """A state-space fit's own account of its uncertainty."""
 
     @property
     def found_stock(self) -> bool:
@@ -123,6 +165,8 @@ class Resamples:
     histories: Histories
     failed_share: float
     """Refits that ended at a bound, did not converge, or had the wrong signs."""
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Where the method has better ones than the percentiles of the histories."""
 
 
 class Method(Protocol):
@@ -130,7 +174,11 @@ class Method(Protocol):
 
     STEPS_PER_YEAR: int
 
-    def fit(self, data: CatchData, settings: Settings) -> Fit:
-        """Raises InputError if there is too little to fit."""
+    @property
+    def INTENSITIES(self) -> tuple[float, ...]:
+        """Those at which it is worth refitting."""
+
+    def fit(self, data: CatchData, settings: Settings, near: Fit | None = None) -> Fit:
+        """Raises InputError if there is too little to fit. `near` is a similar fit."""
 
     def resample(self, data: CatchData, settings: Settings, fitted: Fit) -> Resamples: ...

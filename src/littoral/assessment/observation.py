@@ -6,8 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from littoral.assessment.data import CatchData, Index
-from littoral.assessment.fit import LIKELIHOOD_MARGIN, Check, Fit, Histories, IndexFit, Resamples
+from littoral.assessment.data import CatchData, Index, fittable_indices
+from littoral.assessment.fit import (
+    LIKELIHOOD_MARGIN,
+    TABLED_INTENSITIES,
+    Check,
+    Fit,
+    Histories,
+    IndexFit,
+    Resamples,
+)
 from littoral.assessment.noise import resampled_noise
 from littoral.assessment.observation_kernel import (
     RATE,
@@ -23,14 +31,13 @@ from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.models.production.curve import GrowthCurve
 
-STEPS_PER_YEAR = 1
+STEPS_PER_YEAR, INTENSITIES = 1, TABLED_INTENSITIES
 
 # Above a recovery rate of 2, yearly steps turn chaotic and would fit the noise.
 RECOVERY_RATE_BOUNDS = (0.001, 2.0)
 SIZE_BOUNDS_IN_LARGEST_CATCHES = (0.1, 1e4)
 DEPLETION_BOUNDS = (0.01, 10.0)
 INTENSITY_BOUNDS = (0.0, 5.0)
-FEWEST_VALUES = 5
 
 # Among several indices, a short one could be fitted exactly and take all the weight.
 _LEAST_SPREAD_AMONG_SEVERAL = 0.05
@@ -78,7 +85,7 @@ class _Scaled:
         return Histories(curve, biomass, fishing, catchability)
 
 
-def fit(data: CatchData, settings: Settings) -> Fit:
+def fit(data: CatchData, settings: Settings, near: Fit | None = None) -> Fit:
     scaled = _scale(data, settings)
     thetas, scores = _search(scaled)
     theta, log_index = thetas[[np.argmin(scores)]], scaled.log_index[None]
@@ -128,13 +135,8 @@ def resample(data: CatchData, settings: Settings, fitted: Fit) -> Resamples:
 
 
 def _scale(data: CatchData, settings: Settings) -> _Scaled:
-    indices = tuple(index for index in data.indices if index.observed.sum() > 1)
+    indices = fittable_indices(data)
     counts = [int(index.observed.sum()) for index in indices]
-    if sum(counts) - len(indices) + 1 < FEWEST_VALUES:
-        cause = f"there are {sum(counts)} usable index values, and a fit needs {FEWEST_VALUES}."
-        raise InputError(cause, "Add years of effort, catch rate or survey index.", data.name)
-    if not data.catch.max() > 0:
-        raise InputError("every catch is 0.", "Check the catch column.", data.name)
     least = _LEAST_SPREAD_ALONE if len(indices) == 1 else _LEAST_SPREAD_AMONG_SEVERAL
     weights, least_spreads = zip(*(_weigh(index, least) for index in indices), strict=True)
     estimate_start = settings.initial_depletion == "estimate"
@@ -142,7 +144,9 @@ def _scale(data: CatchData, settings: Settings) -> _Scaled:
         [
             np.log(RECOVERY_RATE_BOUNDS),
             np.log(SIZE_BOUNDS_IN_LARGEST_CATCHES),
-            np.log(DEPLETION_BOUNDS if estimate_start else [float(settings.initial_depletion)] * 2),
+            np.log(
+                DEPLETION_BOUNDS if estimate_start else [float(settings.initial_depletion or 1)] * 2
+            ),
             INTENSITY_BOUNDS if settings.intensity is None else [settings.intensity] * 2,
         ]
     )
@@ -151,17 +155,13 @@ def _scale(data: CatchData, settings: Settings) -> _Scaled:
         year=np.concatenate([np.flatnonzero(index.observed) for index in indices]),
         weight=np.concatenate(weights),
         first=np.cumsum([0, *counts]),
-        time=np.array([_timing(index, settings) for index in indices], float),
+        time=np.array([settings.timing(index) for index in indices], float),
         least_variance=np.square(least_spreads),
         lower=bounds[:, 0].copy(),
         upper=bounds[:, 1].copy(),
     )
     log_index = np.log(np.concatenate([index.values[index.observed] for index in indices]))
     return _Scaled(problem, log_index, indices, float(data.catch.max()))
-
-
-def _timing(index: Index, settings: Settings) -> float:
-    return next(time for time in (settings.index_time, index.time, 0.5) if time is not None)
 
 
 def _weigh(index: Index, least_spread: float) -> tuple[Floats, float]:

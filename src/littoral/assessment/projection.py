@@ -1,5 +1,6 @@
 """The stock's future under a constant catch or a constant effort."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,28 +50,54 @@ def project_policies(
         for multiple in settings.project_effort
     ]
     return tuple(
-        project(draws, name, rule, level, settings.project_years, steps_per_year)
+        project(draws, name, rule, level, settings.project_years, steps_per_year, settings.seed)
         for name, rule, level in policies
     )
 
 
-def project(
-    draws: Histories, name: str, rule: Rule, level: float, years: int, steps_per_year: int
-) -> Projection:
-    """Carry every draw forward. A stock that reaches zero stays there."""
-    curve, size = draws.curve, draws.biomass[:, -1]
+def carry_forward(
+    draws: Histories, rule: Rule, level: float, years: int, steps_per_year: int, seed: int | None
+) -> tuple[Floats, Floats]:
+    """Each draw's yearly sizes, and all that it gave. A stock that reaches zero stays there.
+
+    Growth is as noisy as the draws say, unless `seed` is None.
+    """
+    curve, size, generator = draws.curve, draws.biomass[:, -1], np.random.default_rng(seed)
     sizes, caught = [size], np.zeros(len(draws))
-    for _ in range(years):
-        for _ in range(steps_per_year):
-            wanted = level if rule == "catch" else level * draws.fishing[:, -1] * size
-            available = np.maximum(size + curve.surplus(size) / steps_per_year, 0)
-            taken = np.minimum(wanted / steps_per_year, available)
-            size, caught = available - taken, caught + taken
-        sizes.append(size)
-    future = np.column_stack(sizes)
-    relative = future / curve.best_escapement[:, None]
+    noise = draws.noise * (seed is not None) / math.sqrt(steps_per_year)
+    with np.errstate(all="ignore"):
+        for _ in range(years):
+            shocks = (
+                np.exp(
+                    noise * generator.standard_normal((steps_per_year, len(draws))) - noise**2 / 2
+                )
+                if noise.any()
+                else np.ones(steps_per_year)
+            )
+            for shock in shocks:
+                wanted = level if rule == "catch" else level * draws.fishing[:, -1] * size
+                available = np.fmax(size + curve.surplus(size) / steps_per_year, 0) * shock
+                taken = np.fmin(wanted / steps_per_year, available)
+                size, caught = available - taken, caught + taken
+            sizes.append(size)
+    return np.column_stack(sizes), caught
+
+
+def project(
+    draws: Histories,
+    name: str,
+    rule: Rule,
+    level: float,
+    years: int,
+    steps_per_year: int,
+    seed: int,
+) -> Projection:
+    curve, resampled = draws.curve, len(draws) > 1
+    future, caught = carry_forward(
+        draws, rule, level, years, steps_per_year, seed if resampled else None
+    )
+    relative = np.nan_to_num(future / draws.b_msy[:, None])
     collapsed = future[:, 1:].min(axis=1) < COLLAPSE_SHARE_OF_UNFISHED * curve.unfished
-    resampled = len(draws) > 1
     return Projection(
         name,
         rule,

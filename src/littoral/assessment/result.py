@@ -1,6 +1,6 @@
 """The result of assessing one stock."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from littoral.core.result import Provenance, plain
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from littoral.assessment.advice import Advice
 
 _COMPARED = ("msy", "r", "k", "b_msy", "f_msy", "b_over_bmsy", "f_over_fmsy")
 
@@ -37,6 +39,8 @@ class Assessment:
     profile: tuple[ProfilePoint, ...] = ()
     misjudgements: tuple[Misjudgement, ...] = ()
     projections: tuple[Projection, ...] = ()
+    alternatives: dict[str, Fit] = field(default_factory=dict)
+    advice: "tuple[Advice, ...]" = ()
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.stock}: MSY {self.estimates['msy'].value:g}, {self.verdict}>"
@@ -80,6 +84,7 @@ class Assessment:
                 "negative_log_likelihood": self.fit.negative_log_likelihood,
                 "details": self.fit.details,
                 "mohns_rho": rho,
+                "hindcast_error": self.retrospective and self.retrospective.hindcast_error,
                 "first_year": self.data.years[0],
                 "last_year": self.data.years[-1],
                 "read_as": self.data.notes,
@@ -125,6 +130,10 @@ class Assessment:
         peels = self.retrospective.peels if self.retrospective else ()
         return {
             "checks": [asdict(check) for check in self.checks],
+            "advice": [asdict(option) for option in self.advice],
+            "alternatives": [
+                {"choice": flag} | _compared(fit) for flag, fit in self.alternatives.items()
+            ],
             "projections": [_projection_record(future) for future in self.projections],
             "intensities": [
                 {"intensity": point.intensity, **_compared(point.fit)}

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from littoral.assessment.data import CatchData
-from littoral.assessment.fit import Check, Fit, Histories, IndexFit, Resamples
+from littoral.assessment.fit import TABLED_INTENSITIES, Check, Fit, Histories, IndexFit, Resamples
 from littoral.assessment.noise import resampled_noise
 from littoral.assessment.settings import Settings
 from littoral.core.arrays import Flags, Floats, Ints
 from littoral.core.errors import InputError
 from littoral.models.production.curve import GrowthCurve
 
-STEPS_PER_YEAR = 12
+STEPS_PER_YEAR, INTENSITIES = 12, TABLED_INTENSITIES
 FEWEST_PAIRS = 5
 _FREE_INTENSITIES = np.linspace(0, 5, 501)
 
@@ -54,7 +54,7 @@ class _Series:
         return (columns[self.pairs] + columns[self.pairs + 1]) / 2
 
 
-def fit(data: CatchData, settings: Settings) -> Fit:
+def fit(data: CatchData, settings: Settings, near: Fit | None = None) -> Fit:
     series = _series(data)
     coefficients, intensity = _regress(series, series.change[None], settings)
     design = series.design(intensity[0])

@@ -12,7 +12,6 @@ from littoral.core.errors import InputError
 from littoral.models.production.curve import settled_size, years_to_collapse
 
 PEELS = 5
-TABLED_INTENSITIES = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0, 1.05, 1.25, 1.5, 2.0, 3.0, 4.0, 5.0)
 _COSTED_INTENSITIES = (0.0, 0.5, 1.0, 2.0, 3.0)
 
 
@@ -23,6 +22,8 @@ class Retrospective:
     peels: tuple[Fit | None, ...]
     mohns_rho: dict[str, float]
     """The mean relative difference of the peels' last values from the full fit's."""
+    hindcast_error: float
+    """Of the peels' forecasts of the next index value, over that of "the same as last time"."""
 
     @property
     def failed(self) -> int:
@@ -53,9 +54,9 @@ class Misjudgement:
     settles_at_b_over_bmsy: float
 
 
-def usable_fit(method: Method, data: CatchData, settings: Settings) -> Fit | None:
+def usable_fit(method: Method, data: CatchData, settings: Settings, near: Fit) -> Fit | None:
     try:
-        fitted = method.fit(data, settings)
+        fitted = method.fit(data, settings, near)
     except InputError:
         return None
     return fitted if fitted.usable else None
@@ -63,7 +64,8 @@ def usable_fit(method: Method, data: CatchData, settings: Settings) -> Fit | Non
 
 def retrospective(method: Method, data: CatchData, settings: Settings, full: Fit) -> Retrospective:
     peels = tuple(
-        usable_fit(method, data.without_last(count), settings) for count in range(1, PEELS + 1)
+        usable_fit(method, data.without_last(count), settings, full)
+        for count in range(1, PEELS + 1)
     )
     ratios = [
         (
@@ -78,7 +80,40 @@ def retrospective(method: Method, data: CatchData, settings: Settings, full: Fit
     for column, name in enumerate(("b_over_bmsy", "f_over_fmsy", "msy")):
         known = [row[column] for row in ratios if math.isfinite(row[column])]
         rho[name] = float(np.mean(known)) - 1 if known else math.nan
-    return Retrospective(peels, rho)
+    return Retrospective(peels, rho, _hindcast_error(data, full, peels))
+
+
+def _hindcast_error(data: CatchData, full: Fit, peels: tuple[Fit | None, ...]) -> float:
+    ours, naive, whole = [], [], {index.name: index.observed for index in full.indices}
+    for count, peel in ((count, peel) for count, peel in enumerate(peels, start=1) if peel):
+        size = peel.value("biomass")
+        for at, index in enumerate(peel.indices):
+            observed = whole[index.name][-count]
+            seen = size + index.time * (float(peel.curve.surplus(size)) - data.catch[-count])
+            if math.isfinite(observed * seen):
+                ours.append(
+                    abs(math.log(observed / peel.best.catchability[0, at] / max(seen, 0.05 * size)))
+                )
+                naive.append(
+                    abs(math.log(observed / index.observed[np.isfinite(index.observed)][-1]))
+                )
+    return math.fsum(ours) / math.fsum(naive) if len(ours) >= 3 and any(naive) else math.nan
+
+
+def alternatives(
+    method: Method, data: CatchData, settings: Settings, chosen: Fit
+) -> dict[str, Fit]:
+    """Other plausible choices, by the flag that would make them, where they give a usable fit."""
+    times = {index.time for index in chosen.indices}
+    others = {
+        f"--index-time {time:g}": replace(settings, index_time=time)
+        for time in (0, 0.5)
+        if times != {time}
+    }
+    if settings.intensity is not None:
+        others["--shape free"] = replace(settings, intensity=None)
+    fits = {flag: usable_fit(method, data, other, chosen) for flag, other in others.items()}
+    return {flag: fit for flag, fit in fits.items() if fit}
 
 
 def intensity_profile(
@@ -86,8 +121,8 @@ def intensity_profile(
 ) -> tuple[ProfilePoint, ...]:
     """The model fitted afresh at each intensity: rescaling one fit would give wrong MSYs."""
     fits = {
-        intensity: method.fit(data, replace(settings, intensity=intensity))
-        for intensity in TABLED_INTENSITIES
+        intensity: method.fit(data, settings.at_intensity(intensity), chosen)
+        for intensity in method.INTENSITIES
     }
     fits[chosen.curve.intensity] = chosen
     best = min(

@@ -1,15 +1,18 @@
 """The choices that an assessment is made with."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Literal
 
+from littoral.assessment.data import Index
+from littoral.assessment.priors import Prior
 from littoral.core.errors import InputError
 from littoral.core.names import resolve
 from littoral.models.production.curve import MAX_INTENSITY
 
-METHODS = ("observation", "schnute")
+METHODS = ("state-space", "observation", "schnute")
 SHAPES = {"schaefer": 1.0, "fox": 0.0, "free": None}
 MAX_BOOTSTRAP = 100_000
 MIN_BOOTSTRAP = 40
@@ -18,12 +21,15 @@ MAX_PROJECTED_YEARS = 200
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    method: str = "observation"
+    method: str = METHODS[0]
     intensity: float | None = 1.0
     """None asks for it to be estimated; 0 is Fox's curve."""
     index_time: float | None = None
     """None takes each index's own timing, or else mid-year."""
-    initial_depletion: float | Literal["estimate"] = 1.0
+    initial_depletion: float | Literal["estimate"] | None = None
+    """None is the method's own: the unfished size, or the state-space prior."""
+    priors: str = "default"
+    own_priors: Mapping[str, Prior | None] = field(default_factory=dict)
     bootstrap: int = 1000
     seed: int = 1
     project_years: int = 10
@@ -35,7 +41,7 @@ class Settings:
             _require("--intensity", self.intensity, 0, MAX_INTENSITY)
         if self.index_time is not None:
             _require("--index-time", self.index_time, 0, 1)
-        if self.initial_depletion != "estimate":
+        if self.initial_depletion not in ("estimate", None):
             _require("--initial-depletion", self.initial_depletion, 0.01, 2, ', or "estimate"')
         if self.bootstrap != 0:
             _require("--bootstrap", self.bootstrap, MIN_BOOTSTRAP, MAX_BOOTSTRAP, ", or 0", True)
@@ -45,18 +51,38 @@ class Settings:
             _require("--project-catch", catch, 0, math.inf)
         for multiple in self.project_effort:
             _require("--project-effort", multiple, 0, 100)
+        if self.method != "state-space" and (self.own_priors or self.priors != "default"):
+            raise InputError(
+                "only the state-space fit takes priors.",
+                "Leave them out, or use --method state-space.",
+            )
+        if self.initial_depletion is not None and "depletion" in self.own_priors:
+            raise InputError(
+                "--initial-depletion and --prior depletion both set the start.", "Give one of them."
+            )
+        if self.intensity is not None and self.own_priors.get("shape"):
+            raise InputError(
+                "a prior on the shape does nothing while it is fixed.", "Add --shape free."
+            )
         if self.method == "schnute":
             self._refuse_what_schnute_cannot_use()
 
+    def at_intensity(self, intensity: float) -> "Settings":
+        priors = {name: prior for name, prior in self.own_priors.items() if name != "shape"}
+        return replace(self, intensity=intensity, own_priors=priors)
+
+    def timing(self, index: Index) -> float:
+        return next(time for time in (self.index_time, index.time, 0.5) if time is not None)
+
     def _refuse_what_schnute_cannot_use(self) -> None:
         remedy = "Leave it out, or use --method observation."
-        if self.initial_depletion != 1.0:
+        if self.initial_depletion is not None:
             cause = "Schnute's regression reads the starting size from the first catch rate."
             raise InputError(cause, remedy, "--initial-depletion")
 
 
 def choose_method(method: str) -> str:
-    return resolve(method, METHODS, "method", "--method")
+    return resolve(method.replace("_", "-").replace(" ", "-"), METHODS, "method", "--method")
 
 
 def choose_intensity(shape: str | None, intensity: float | None) -> float | None:

@@ -6,7 +6,7 @@ import typer
 
 import littoral
 from littoral.cli.reading import with_reading_options
-from littoral.cli.shared import Json, Out, Seed, check_out, deliver, progress_meter
+from littoral.cli.shared import Json, Out, Seed, assignments, check_out, deliver, progress_meter
 from littoral.core.errors import InputError
 
 
@@ -21,7 +21,7 @@ def assess(
     ],
     out: Out = None,
     json: Json = False,
-    method: Annotated[str, _fit("NAME", "observation or schnute.")] = "observation",
+    method: Annotated[str, _fit("NAME", "state-space, observation or schnute.")] = "state-space",
     shape: Annotated[
         str | None, _fit("NAME", "schaefer (the default), fox, or free to estimate the intensity.")
     ] = None,
@@ -33,9 +33,18 @@ def assess(
         _fit("0..1", "When in the year the index is taken. Default: as the file says, or 0.5."),
     ] = None,
     initial_depletion: Annotated[
-        str, _fit("SHARE", 'The first biomass as a share of the unfished size, or "estimate".')
-    ] = "1",
-    bootstrap: Annotated[int, _fit("N", "Refits for the intervals; 0 for none.")] = 1000,
+        str | None,
+        _fit("SHARE", 'The first biomass as a share of the unfished size, or "estimate".'),
+    ] = None,
+    resilience: Annotated[
+        str | None, _fit("CLASS", "A prior on r: very-low, low, medium or high.", "Priors")
+    ] = None,
+    prior: Annotated[
+        list[str] | None,
+        _fit("NAME=MEDIAN,SD", "A lognormal prior, or NAME=none. Repeatable.", "Priors"),
+    ] = None,
+    priors: Annotated[str, _fit("SET", "default, or spict for SPiCT's own.", "Priors")] = "default",
+    bootstrap: Annotated[int, _fit("N", "Refits or draws for the intervals; 0 for none.")] = 1000,
     seed: Seed = 1,
     project_years: Annotated[int, _fit("N", "Years to project.", "Projections")] = 10,
     project_catch: Annotated[
@@ -57,7 +66,10 @@ def assess(
             shape=shape,
             intensity=intensity,
             index_time=index_time,
-            initial_depletion=_depletion(initial_depletion),
+            initial_depletion=_depletion(initial_depletion) if initial_depletion else None,
+            resilience=resilience,
+            prior=assignments(prior, "--prior"),
+            priors=priors,
             bootstrap=bootstrap,
             seed=seed,
             project_years=project_years,

@@ -44,6 +44,9 @@ _OPTIONS = {
     "sheet": _option(_ONE, "--sheet", "NAME", "The sheet of a workbook."),
     "where": _option(_MANY, "--where", "COLUMN=VALUE", "Keep only these rows. Repeatable."),
     "sum_rows": _option(bool | None, "--sum-rows", None, "Add up the rows that share a year."),
+    "bridge_gaps": _option(
+        bool | None, "--bridge-gaps", None, "Let the state-space fit estimate missing catches."
+    ),
     "decimal": _option(_ONE, "--decimal", "MARK", 'The decimal mark: "." or ",".'),
 }
 

@@ -31,9 +31,12 @@ def assemble(draft: Draft, options: ReadOptions, notes: list[str]) -> CatchData 
     except InputError as error:
         return Unusable(draft.name, error)
     try:
-        _check(data, draft)
+        _check(data, draft, options.bridge_gaps)
     except InputError as error:
         return Unusable(draft.name, error, data)
+    if len(gap := data.years[np.isnan(data.catch)]):
+        doubt = f"The catch of {spans(gap)} is missing, and was estimated as if fishing went on."
+        return replace(data, warnings=(*data.warnings, doubt))
     return data
 
 
@@ -77,7 +80,7 @@ def _years_with_catch(draft: Draft) -> Ints:
     return np.arange(first, last + 1, dtype=np.int64)
 
 
-def _check(data: CatchData, draft: Draft) -> None:
+def _check(data: CatchData, draft: Draft, bridge_gaps: bool) -> None:
     if data.effort is not None:
         place = draft.having(Role.EFFORT)[0].origin.place
         refuse_copy_of_catch("effort", data.effort, data.catch, place)
@@ -85,12 +88,13 @@ def _check(data: CatchData, draft: Draft) -> None:
         if not index.from_effort:
             what = f"the index {quoted(index.name)}"
             refuse_copy_of_catch(what, index.values, data.catch, draft.place)
-    if len(gap := data.years[np.isnan(data.catch)]):
+    if len(gap := data.years[np.isnan(data.catch)]) and not bridge_gaps:
         catch = max(draft.having(Role.CATCH), key=lambda series: len(series.values))
         nearest = next((year for year in data.years if year >= gap[0] and year in catch.values), 0)
         raise InputError(
             f"the catch has a gap: it is missing for {spans(gap)}.",
             "Enter each year's catch (0 if there was none, or your best estimate), "
+            "or let the fit estimate it with --bridge-gaps, "
             f"or start after the gap with --where year={gap[-1] + 1}..{data.years[-1]}",
             catch.place(nearest),
         )

@@ -33,6 +33,8 @@ class ReadOptions:
     """(column, value) filters. Several values for one column keep the rows with any of them."""
     sum_rows: bool = False
     """Rows that share a year are parts of it, to be added up."""
+    bridge_gaps: bool = False
+    """Years without a catch are kept, as NaN, for the state-space fit to estimate."""
     decimal: str | None = None
     """The decimal mark, `.` or `,`."""
 

@@ -14,11 +14,27 @@ _VERDICTS: dict[str, tuple[Tone, str]] = {
 }
 
 
+_STATE_SPACE = (
+    "This is the state-space model of Pedersen and Berg (2017), in steps of a sixteenth of a "
+    "year. Growth is noisy, "
+    "fishing mortality wanders, and catches and indices are seen with lognormal error. The "
+    "states are integrated "
+    "out by Laplace's approximation. MSY, Bmsy and Fmsy allow for the noise in growth.",
+    "Intervals are Wald's, on the log scale. Bands, chances and projections come from draws with "
+    "the same spread. "
+    "None of them allows for the model itself being wrong.",
+)
+
+
 def summary(result: Assessment) -> list[Block]:
     tone, title = _VERDICTS[result.verdict]
     blocks: list[Block] = [_headline(result), Notice(tone, title, result.warnings)]
     if result.fit.found_stock:
         blocks.append(_estimates(result))
+    if result.advice and result.verdict != "unreliable":
+        from littoral.report.assessment.state_space import advice_table
+
+        blocks.append(advice_table(result))
     return [*blocks, Notice("plain", "How the data were read", result.data.notes)]
 
 
@@ -69,7 +85,7 @@ def _estimates(result: Assessment) -> Table:
     }
     if settings.intensity is None:
         labels["intensity"] = "Intensity of competition"
-    if settings.initial_depletion == "estimate":
+    if settings.initial_depletion == "estimate" or result.fit.posterior:
         labels["initial_depletion"] = "Starting size / K"
     rows = [
         (label, figure(result.estimates[key].value, 3), span(result.estimates[key], 3))
@@ -85,9 +101,11 @@ def _estimates(result: Assessment) -> Table:
 
 
 def method_name(result: Assessment) -> str:
-    return {"observation": "Observation-error fit", "schnute": "Schnute's regression"}[
-        result.settings.method
-    ]
+    return {
+        "state-space": "State-space fit",
+        "observation": "Observation-error fit",
+        "schnute": "Schnute's regression",
+    }[result.settings.method]
 
 
 def curve_name(intensity: float | None) -> str:
@@ -100,15 +118,17 @@ def method(result: Assessment) -> list[Block]:
     growth = (
         "The stock grows by r B (1 - (B/K)^a) a year, where a is the intensity of competition: "
         "1 is Schaefer's curve, and 0 stands for Fox's, r B ln(K/B). The model has no ages, and "
-        "takes catches as exact and catchability as constant."
+        "takes catchability as constant."
     )
+    if settings.method == "state-space":
+        return [growth, *_STATE_SPACE]
     if settings.method == "schnute":
         fitting = (
             "Schnute's regression explains the yearly change in the log of the catch rate by the "
             "mean catch rate and mean effort of the two years. It takes catch rates as exact."
         )
     else:
-        start = settings.initial_depletion
+        start = settings.initial_depletion or 1
         timing = ", ".join(sorted({f"{index.time:g}" for index in result.fit.indices}))
         fitting = (
             "Biomass is stepped a year at a time from "

@@ -79,16 +79,20 @@ def production(result: Assessment, figure: Figure) -> None:
     axes = figure.subplots()
     sizes = np.linspace(0, 1.05 * max(curve.unfished, np.nanmax(biomass)), 120)
     if result.draws is not None:
-        low, high = np.percentile(result.draws.curve.surplus(sizes[:, None]), [2.5, 97.5], axis=1)
+        with np.errstate(all="ignore"):
+            yields = np.nan_to_num(result.draws.curve.surplus(sizes[:, None]))
+        low, high = np.percentile(yields, [2.5, 97.5], axis=1, method="nearest").clip(
+            -curve.msy, 9 * curve.msy
+        )
         axes.fill_between(sizes, low, high, color=BLUE, alpha=0.16, linewidth=0)
     axes.plot(sizes, curve.surplus(sizes), color=BLUE, label="Surplus production")
     axes.plot(biomass[:-1], result.data.catch, "o-", color=GREY, linewidth=0.6, label="Catches")
     last = f"Catch in {result.data.years[-1]}"
     axes.plot(biomass[-2], result.data.catch[-1], "o", color=RED, markersize=7, label=last)
-    peak = f"MSY, {number(curve.msy)}"
-    axes.plot(curve.best_escapement, curve.msy, "D", color=INK, markersize=6, label=peak)
+    msy, b_msy = (result.estimates[key].value for key in ("msy", "b_msy"))
+    axes.plot(b_msy, msy, "D", color=INK, markersize=6, label=f"MSY, {number(msy)}")
     axes.set(xlabel=catch_label(result, "Biomass"), ylabel=catch_label(result, "Yearly yield"))
-    axes.set(xlim=(0, sizes[-1]), ylim=(0, 1.2 * max(curve.msy, result.data.catch.max())))
+    axes.set(xlim=(0, sizes[-1]), ylim=(0, 1.2 * max(curve.msy, np.nanmax(result.data.catch))))
     style.amounts(axes.xaxis)
     style.amounts(axes.yaxis)
     axes.locator_params("x", nbins=6)
@@ -158,12 +162,22 @@ def intensities(result: Assessment, figure: Figure) -> None:
 def diagnostics(result: Assessment, figure: Figure) -> None:
     left, right = figure.subplots(1, 2)
     years = result.data.years
-    for position, index in enumerate(result.fit.indices):
+    residuals, label = (
+        {one.name: one.residuals for one in result.fit.indices},
+        "ln(observed / fitted)",
+    )
+    if result.fit.posterior:
+        from littoral.assessment.statespace import method
+
+        residuals, label = method.residuals(result.fit.posterior), "One step ahead, in deviations"
+    for position, (name, values) in enumerate(residuals.items()):
         colour = style.line_style(position)["color"]
-        left.vlines(years, 0, index.residuals, color=colour, linewidth=0.7)
-        left.plot(years, index.residuals, "o", color=colour, markersize=3)
+        left.vlines(years, 0, values, color=colour, linewidth=0.7)
+        left.plot(years, values, "o", color=colour, markersize=3, label=style.short(name, 20))
+    if 1 < len(residuals) < 5:
+        figure.legend(loc="outside lower left", ncols=4)
     left.axhline(0, color=GREY, linewidth=0.8)
-    left.set(title="Residuals", ylabel="ln(observed / fitted)", xlabel="Year")
+    left.set(title="Residuals", ylabel=label, xlabel="Year")
     style.whole_numbers(left.xaxis, 5)
     peels = result.retrospective.peels if result.retrospective else ()
     for count, peel in enumerate((result.fit, *peels)):

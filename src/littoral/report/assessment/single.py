@@ -37,6 +37,10 @@ def _sections(result: Assessment) -> Iterator[Section]:
         )
         yield Section("Projections", _projections(result))
     yield Section("Diagnostics", _diagnostics(result))
+    if result.fit.posterior:
+        from littoral.report.assessment.state_space import prior_blocks
+
+        yield Section("Priors", prior_blocks(result))
     yield Section("Method", answer.method(result))
 
 
@@ -128,8 +132,11 @@ def _projections(result: Assessment) -> list[Block]:
     ]
     caption = (
         f"Medians. A collapse is a fall below {COLLAPSE_SHARE_OF_UNFISHED:.0%} of the unfished "
-        f"size at any time to the end of {end}. The chances reflect doubt about the fit alone: "
-        "bad years would add to them."
+        f"size at any time to the end of {end}. "
+    ) + (
+        "The chances allow for good and bad years."
+        if result.fit.posterior
+        else "The chances reflect doubt about the fit alone: bad years would add to them."
     )
     chart = Chart(
         "projections",
@@ -143,6 +150,13 @@ def _projections(result: Assessment) -> list[Block]:
 def _diagnostics(result: Assessment) -> list[Block]:
     rows = [(check.name, _OUTCOMES[check.allows], check.finding) for check in result.checks]
     blocks: list[Block] = [Table(("Check", "Outcome", "Finding"), rows)]
+    if result.alternatives:
+        keys = ("msy", "b_over_bmsy", "f_over_fmsy")
+        fits = {"As fitted": result.fit, **result.alternatives}
+        others = [
+            (flag, *(figure(fit.value(key), 3) for key in keys)) for flag, fit in fits.items()
+        ]
+        blocks.append(Table(("Choice", "MSY", "B/Bmsy", "F/Fmsy"), others))
     if result.fit.details:
         terms = [
             (key.replace("_", " "), figure(value)) for key, value in result.fit.details.items()

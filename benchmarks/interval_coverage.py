@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, on simulated stocks.
 
-python benchmarks/coverage.py [STOCKS PER ROW]
+python benchmarks/interval_coverage.py [STOCKS PER ROW]
 """
 
 import sys
@@ -18,11 +18,14 @@ QUANTITIES = ("msy", "b_over_bmsy", "f_over_fmsy")
 # Fishing pressure over Fmsy at the start, the middle and the end.
 HISTORIES = {"down and up": (0.2, 1.8, 0.4), "only down": (0.2, 1.0, 1.8)}
 ROWS = [
-    ("observation", "down and up", 0.0),
-    ("observation", "only down", 0.0),
-    ("observation", "down and up", 0.1),
-    ("schnute", "down and up", 0.0),
-    ("schnute", "down and up", 0.1),
+    (method, history, process_error)
+    for history, process_error in (
+        ("down and up", 0.0),
+        ("down and up", 0.05),
+        ("down and up", 0.15),
+        ("only down", 0.1),
+    )
+    for method in ("state-space", "observation", "schnute")
 ]
 
 
@@ -31,17 +34,30 @@ def simulate(seed: int, history: str, process_error: float) -> tuple[CatchData, 
     r, noise = generator.uniform(0.2, 0.8), generator.uniform(0.1, 0.3)
     pressure = np.interp(np.linspace(0, 2, YEARS), [0, 1, 2], HISTORIES[history])
     pressure *= np.exp(generator.normal(0, 0.1, YEARS))
-    sizes, catch = [UNFISHED], []
-    for rate in pressure * r / 2:
-        size = sizes[-1]
-        catch.append(min(rate, 0.9) * size)
-        shock = np.exp(generator.normal(-(process_error**2) / 2, process_error))
-        sizes.append((size + r * size * (1 - size / UNFISHED) - catch[-1]) * shock)
+    # With process error the stock moves in sixteenths of a year, as the state-space model has it.
+    # Without, it moves in whole years, as the observation-error model has it.
+    steps = 16 if process_error else 1
+    rates, sizes = np.repeat(pressure * r / 2, steps), [UNFISHED]
+    for rate in rates:
+        growth = (r * (1 - sizes[-1] / UNFISHED) - rate) / steps
+        shock = generator.normal(-(process_error**2) / 2 / steps, process_error / steps**0.5)
+        sizes.append(sizes[-1] * (np.exp(growth + shock) if process_error else 1 + growth))
     biomass = np.array(sizes)
-    index = (biomass[1:] + biomass[:-1]) / 2 * np.exp(generator.normal(0, noise, YEARS))
-    data = CatchData("simulated", np.arange(YEARS), np.array(catch), (Index("index", index),))
-    truth = (r * UNFISHED / 4, 2 * sizes[-1] / UNFISHED, catch[-1] / sizes[-2] / (r / 2))
-    return data, dict(zip(QUANTITIES, truth, strict=True))
+    catch = (rates * biomass[:-1]).reshape(YEARS, steps).mean(axis=1) * np.exp(
+        generator.normal(0, 0.05 * bool(process_error), YEARS)
+    )
+    midyear = biomass[8::16] if process_error else (biomass[1:] + biomass[:-1]) / 2
+    index = Index("index", midyear * np.exp(generator.normal(0, noise, YEARS)))
+    # Noise lowers the reference points (Pedersen and Berg 2017).
+    loss = process_error**2 / (r / 2 * (2 - r / 2))
+    b_msy, f_msy = (
+        UNFISHED / 2 * (1 - loss / (2 - r / 2)),
+        r / 2 * (1 - loss * (1 - r / 2) / (2 - r / 2)),
+    )
+    truth = (r * UNFISHED / 4 * (1 - loss), sizes[-1] / b_msy, rates[-1] / f_msy)
+    return CatchData("simulated", np.arange(YEARS), catch, (index,)), dict(
+        zip(QUANTITIES, truth, strict=True)
+    )
 
 
 def trial(method: str, history: str, process_error: float, seed: int) -> dict[str, object]:
@@ -56,9 +72,10 @@ def trial(method: str, history: str, process_error: float, seed: int) -> dict[st
 def main(count: int) -> None:
     print(
         "| method | history | process error | MSY | B/Bmsy | F/Fmsy "
-        "| reliable, caution, unreliable | reliable, but MSY off by over 25% |"
+        "| median error of MSY | reliable, caution, unreliable | reliable, but MSY off "
+        "by over 25% |"
     )
-    print("| --- " * 8 + "|")
+    print("| --- " * 9 + "|")
     with ProcessPoolExecutor() as pool:
         for row in ROWS:
             trials = list(pool.map(partial(trial, *row), range(count), chunksize=20))
@@ -66,9 +83,12 @@ def main(count: int) -> None:
             answered = [one for one in trials if np.isfinite(one["error"])]
             held = [f"{np.mean([one[key] for one in answered]):.1%}" for key in QUANTITIES]
             tally = ", ".join(str(verdicts.count(v)) for v in ("reliable", "caution", "unreliable"))
+            error = f"{np.median([one['error'] for one in answered]):.1%}"
             misled = sum(one["verdict"] == "reliable" and one["error"] > 0.25 for one in trials)
-            print("| " + " | ".join(map(str, [*row, *held, tally, misled])) + " |", flush=True)
+            print(
+                "| " + " | ".join(map(str, [*row, *held, error, tally, misled])) + " |", flush=True
+            )
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300)

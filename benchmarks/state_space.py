@@ -1,0 +1,75 @@
+"""The state-space fit, against the same likelihood with a dense Hessian; and its growth with years.
+
+python benchmarks/state_space.py [FILE]      (default: the lobster example)
+"""
+
+import runpy
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from measure import seconds, show
+
+import littoral
+from littoral.api.assessing import read_source
+from littoral.assessment.data import CatchData, Index
+from littoral.assessment.settings import Settings
+from littoral.assessment.statespace import method
+
+dense_laplace = runpy.run_path(str(Path(__file__).parents[1] / "tests/dense_laplace.py"))[
+    "dense_laplace"
+]
+
+
+def with_intervals(data: CatchData, settings: Settings) -> None:
+    method.resample(data, settings, method.fit(data, settings))
+
+
+def cycling(years: int) -> CatchData:
+    generator, size, catch, index = np.random.default_rng(1), 1000.0, [], []
+    for year in range(years):
+        catch.append(size * 0.25 * (1 - 0.7 * np.cos(year / 4)) * generator.lognormal(0, 0.1))
+        index.append(size * generator.lognormal(0, 0.15))
+        size = (size + 0.5 * size * (1 - size / 1000) - catch[-1]) * generator.lognormal(0, 0.08)
+    return CatchData(
+        "simulated", np.arange(years), np.array(catch), (Index("index", np.array(index), time=0),)
+    )
+
+
+def main(source: str) -> None:
+    (data,), settings = (
+        read_source(source).stocks,
+        Settings(intensity=None, priors="spict", index_time=0),
+    )
+    show(
+        "fit from three starts, with intervals",
+        f"{seconds(partial(with_intervals, data, settings)):.3f} s",
+    )
+    whole = seconds(partial(littoral.assess, source, priors="spict", shape="free", index_time=0))
+    show("with peels, profile, alternatives, projections and advice", f"{whole:.3f} s")
+    posterior = method.fit(data, settings).posterior
+    likelihood, theta, states = (
+        posterior.likelihood,
+        posterior.optimum.theta + 0.01,
+        posterior.optimum.states,
+    )
+    ours = seconds(lambda: likelihood(theta, states.copy()), 50)
+    dense = seconds(
+        lambda: dense_laplace(likelihood.problem, likelihood.for_kernel(theta), states), 3
+    )
+    show("one likelihood, dense Hessian, no gradient", f"{dense * 1e3:.0f} ms")
+    show(
+        "one likelihood with its gradient, Littoral",
+        f"{ours * 1e3:.2f} ms, {dense / ours:,.0f} times faster",
+    )
+    for years in (25, 50, 100, 200, 400):
+        took = seconds(partial(with_intervals, cycling(years), Settings()), 3)
+        show(
+            f"{years} years, fit with intervals",
+            f"{took:.3f} s, {took / years * 1e3:.1f} ms a year",
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1] if len(sys.argv) > 1 else "lobster")

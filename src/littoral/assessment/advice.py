@@ -1,0 +1,87 @@
+"""Next year's catch under each rule, with its risk."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from littoral.assessment.data import CatchData
+from littoral.assessment.fit import Histories
+from littoral.assessment.projection import carry_forward
+from littoral.assessment.settings import Settings
+from littoral.assessment.statespace.kernel import CHANGE, STEPS
+from littoral.assessment.statespace.posterior import Posterior, next_years_catch
+from littoral.core.arrays import Floats
+
+LIMIT, TRIGGER, PERCENTILE = 0.3, 0.5, 35.0
+"""The limit and the ICES rule's trigger, as shares of Bmsy; and its percentile of the catch."""
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    rule: str
+    catch: float
+    b_over_bmsy: float
+    """The median, at the end of next year."""
+    chance_below_limit: float
+
+
+def hockey_stick(status: Floats, trigger: float = TRIGGER, cutoff: float = LIMIT) -> Floats:
+    """The share of the target F that is allowed at this B/Bmsy."""
+    return np.where(status < cutoff, 0, np.minimum(1, status / max(trigger, 1e-300)))
+
+
+def catch_spread(posterior: Posterior, fishing: float) -> float:
+    """The standard error of the log of next year's catch, if F is scaled to `fishing`."""
+    best, theta = posterior.best, posterior.optimum.theta
+    factor = fishing / best.fishing[0, -1]
+
+    def log_catch(thetas: Floats, states: Floats) -> Floats:
+        stock = posterior.histories(thetas, states)
+        return np.log(next_years_catch(stock, factor * stock.fishing[:, -1]))
+
+    rows, nudge = 2 * STEPS + 1, 1e-6
+    copies = posterior.histories(
+        np.tile(theta, (rows, 1)), np.tile(posterior.optimum.states[posterior.steps], (rows, 1, 1))
+    )
+    deviations = [float(best.noise[0]), math.exp(theta[CHANGE])]
+    shocks = nudge * np.eye(rows, rows - 1).reshape(rows, STEPS, 2) * deviations
+    logs = np.log(next_years_catch(copies, np.full(rows, fishing), shocks))
+    return math.hypot(
+        float(posterior.spreads(log_catch)), float(np.linalg.norm(logs - logs[-1])) / nudge
+    )
+
+
+def percentile_factor(spread: float, percentile: float = PERCENTILE) -> float:
+    return math.exp(NormalDist().inv_cdf(percentile / 100) * spread)
+
+
+def advise(
+    data: CatchData, settings: Settings, posterior: Posterior, draws: Histories | None
+) -> tuple[Advice, ...]:
+    best = posterior.best
+    by_rule = best.f_msy * hockey_stick(best.relative_biomass[:, -1])
+    cautious = percentile_factor(catch_spread(posterior, float(by_rule[0]))) if by_rule[0] else 0.0
+    catches = {
+        "ICES rule": cautious * next_years_catch(best, by_rule)[0],
+        "Fmsy": next_years_catch(best, best.f_msy)[0],
+        "Current F": next_years_catch(best, best.fishing[:, -1])[0],
+        "Last year's catch": data.catch[-1],
+        **{f"Catch of {catch:,.10g}": catch for catch in settings.project_catch},
+    }
+    advice = []
+    for rule, catch in catches.items():
+        sizes, _ = carry_forward(
+            draws or best, "catch", catch, 1, STEPS, settings.seed if draws else None
+        )
+        status = sizes[:, -1] / (draws or best).b_msy
+        advice.append(
+            Advice(
+                rule,
+                float(catch),
+                float(np.nanmedian(status)),
+                float(np.mean(~(status >= LIMIT))) if draws else math.nan,
+            )
+        )
+    return tuple(advice)

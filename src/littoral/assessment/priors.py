@@ -1,0 +1,116 @@
+"""Priors of the state-space fit. Each is lognormal: a median, and the deviation of its log."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from littoral.core.errors import InputError
+from littoral.core.names import resolve
+
+MEANINGS = {
+    "r": "Growth rate, as twice Fmsy",
+    "k": "Unfished biomass",
+    "msy": "MSY",
+    "q": "Catchability of the first index",
+    "depletion": "First biomass over the unfished one",
+    "shape": "Shape n, the intensity plus 1",
+    "process error": "Yearly noise in growth",
+    "index error": "Noise in an index, or in effort",
+    "catch error": "Noise in the catch",
+    "fishing change": "Yearly change in fishing",
+    "alpha": "Index error over process error",
+    "beta": "Catch error over fishing change",
+    "first f": "Fishing mortality at the start",
+}
+# The ranges of r that CMSY and JABBA give to FishBase's classes, taken as 95% intervals.
+RESILIENCE = {
+    "very low": (0.015, 0.1),
+    "low": (0.05, 0.5),
+    "medium": (0.2, 0.8),
+    "high": (0.6, 1.5),
+}
+PRIOR_SETS = ("default", "spict")
+_TOLD_DEPLETION, _FREE_DEPLETION = 0.2, 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Prior:
+    median: float
+    spread: float
+
+
+_SPICT = {
+    "shape": Prior(2, 2),
+    "alpha": Prior(1, 2),
+    "beta": Prior(1, 2),
+    "depletion": Prior(math.exp(-0.2234), 10),
+    "first f": Prior(math.exp(-0.2234), 10),
+}
+# JABBA's default medians, with spreads at least doubled so that the data have the last word.
+# That of K is added by `choose_priors`, since it depends on the catches.
+_DEFAULT = _SPICT | {
+    "r": Prior(0.2, 1),
+    "depletion": Prior(0.9, 0.5),
+    "shape": Prior(2, 0.7),
+    "process error": Prior(0.05, 1),
+    "catch error": Prior(0.1, 1),
+    "index error": Prior(0.1, 1.5),
+}
+STEADY_CATCH_ERROR = Prior(0.1, 0.02)
+"""JABBA's fixed value, for when the catch error cannot be estimated."""
+_K_IN_LARGEST_CATCHES = Prior(8, 2)
+
+
+def read_priors(
+    given: Mapping[str, str | Sequence[float] | None], resilience: str | None
+) -> dict[str, Prior | None]:
+    """Each is MEDIAN,SD or a pair; None, or "none", takes a prior away."""
+    priors: dict[str, Prior | None] = {}
+    if resilience:
+        low, high = RESILIENCE[
+            resolve(resilience.replace("-", " "), RESILIENCE, "class", "--resilience")
+        ]
+        priors["r"] = Prior(math.sqrt(low * high), math.log(high / low) / 4)
+    for key, value in given.items():
+        if (name := resolve(key.replace("-", " "), MEANINGS, "prior", "--prior")) in priors:
+            raise InputError(
+                f"the prior on {name} is given twice.", "Give it once, or use --resilience alone."
+            )
+        priors[name] = (
+            None if value is None or str(value).lower() == "none" else _read_prior(name, value)
+        )
+    return priors
+
+
+def _read_prior(name: str, value: str | Sequence[float]) -> Prior:
+    try:
+        median, spread = map(float, value.split(",") if isinstance(value, str) else value)
+        if 0 < median < math.inf and 1e-4 <= spread <= 100:
+            return Prior(median, spread)
+    except (TypeError, ValueError):
+        pass
+    remedy = f"Write {name}=MEDIAN,SD, with SD that of the log, as in r=0.4,0.3."
+    raise InputError(f'"{value}" is not a prior.', remedy, "--prior")
+
+
+def choose_priors(
+    prior_set: str,
+    own: Mapping[str, Prior | None],
+    depletion: float | str | None,
+    largest_catch: float,
+) -> dict[str, Prior]:
+    priors: dict[str, Prior | None] = dict(_SPICT)
+    if prior_set == "default":
+        size = Prior(_K_IN_LARGEST_CATCHES.median * largest_catch, _K_IN_LARGEST_CATCHES.spread)
+        priors = {**_DEFAULT, "k": size, "alpha": None}
+    if depletion is not None:
+        priors["depletion"] = (
+            Prior(0.5, _FREE_DEPLETION)
+            if isinstance(depletion, str)
+            else Prior(depletion, _TOLD_DEPLETION)
+        )
+    priors |= own
+    # The states need some prior at the start, however vague.
+    return {name: _SPICT[name] for name in ("depletion", "first f")} | {
+        name: one for name, one in priors.items() if one
+    }
