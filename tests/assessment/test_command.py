@@ -27,12 +27,15 @@ def test_the_example_gives_its_true_msy_and_a_whole_report(cli, tmp_path):
     page = (tmp_path / "out/report.html").read_text()
     assert "Simulated data" in page
     assert 'src="http' not in page
-    assert page.count("<img") == len(list((tmp_path / "out/figures").glob("*.png"))) == 8
+    assert page.count("<img") == len(list((tmp_path / "out/figures").glob("*.png"))) == 9
 
 
 def test_each_stock_gets_a_result_or_a_reason(cli, stocks_file):
     good, bad = json.loads(cli("assess", stocks_file, "--by", "stock", "--json").out)
-    assert (good["stock"], good["verdict"]) == (HOSTILE, "reliable")
+    assert (good["stock"], good["estimates"]["msy"]["value"]) == (
+        HOSTILE,
+        pytest.approx(125, rel=0.1),
+    )
     assert (bad["verdict"], bad["estimates"]["msy"]["value"]) == ("unreliable", None)
     assert "1997" in bad["warnings"][0]
 
@@ -60,7 +63,7 @@ def test_netcdf_records_how_it_was_made(tmp_path):
         assert msy == result.estimates["msy"].value
 
 
-@pytest.mark.parametrize("method", ["observation", "schnute"])
+@pytest.mark.parametrize("method", ["state-space", "observation", "schnute"])
 def test_a_useless_fit_still_has_a_report(tmp_path, method):
     result = littoral.assess(simulate().assign(catch=10.0, index=2.0), method=method, bootstrap=40)
     assert "cannot support" in littoral.save(result, tmp_path / "report.html").read_text()

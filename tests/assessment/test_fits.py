@@ -9,7 +9,7 @@ import littoral
 
 
 def fit(table, **options):
-    return littoral.assess(table, **{"bootstrap": 0, **options})
+    return littoral.assess(table, **{"method": "observation", "bootstrap": 0, **options})
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,13 @@ def fit(table, **options):
 def test_exact_data_give_the_truth(intensity, options):
     table = simulate(r=0.4, intensity=intensity)
     result = fit(table, **options)
-    truth = [0.4, UNFISHED, CATCHABILITY, intensity, table.attrs["final_biomass"]]
+    truth = [
+        0.4 * (intensity if options.get("shape") == "free" else 1),
+        UNFISHED,
+        CATCHABILITY,
+        intensity,
+        table.attrs["final_biomass"],
+    ]
     assert values(result, "r", "k", "q", "intensity", "biomass") == pytest.approx(truth, rel=1e-5)
     assert result.converged
 
@@ -46,7 +52,7 @@ def test_a_large_standard_error_discounts_its_year():
     assert values(fit(table.drop(columns="se")), "r") != pytest.approx([0.5], rel=0.05)
 
 
-@pytest.mark.parametrize("method", ["observation", "schnute"])
+@pytest.mark.parametrize("method", ["state-space", "observation", "schnute"])
 @settings(max_examples=5)
 @given(catch_unit=st.floats(1e-6, 1e6), effort_unit=st.floats(1e-6, 1e6))
 def test_units_only_rescale_the_answer(method, catch_unit, effort_unit):
@@ -81,6 +87,7 @@ def test_schnute_recovers_a_series_that_obeys_its_equation(intensity, options):
         rates.append(rate)
     table = pd.DataFrame({"year": range(1990, 2015), "catch": effort * rates, "effort": effort})
     result = fit(table, method="schnute", **options)
+    r *= intensity if options.get("shape") == "free" else 1
     assert values(result, "r", "q", "k", "intensity") == pytest.approx([r, q, k, intensity], 1e-8)
 
 

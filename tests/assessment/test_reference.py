@@ -25,6 +25,7 @@ def test_msy_matches_mqmf_or_the_likelihood_is_better(classic):
     for row in rows[~rows.note.str.startswith("NOT a target")].itertuples():
         report = littoral.assess(
             classic / f"{row.dataset}.csv",
+            method="observation",
             shape=row.model,
             index_time=0,
             initial_depletion=1 if row.binit == "K" else "estimate",
@@ -38,13 +39,15 @@ def test_index_timing(classic):
     times = {"start of year": 0, "mean of start and end": 0.5, "end of year": 1}
     for row in pd.read_csv(classic / "expected/schaefer-index-timing.csv").itertuples():
         path = classic / f"{row.dataset}.csv"
-        result = littoral.assess(path, index_time=times[row.index_against], bootstrap=0)
+        result = littoral.assess(
+            path, method="observation", index_time=times[row.index_against], bootstrap=0
+        )
         assert result.estimates["msy"].value == pytest.approx(row.MSY, rel=1e-4)
 
 
 def test_every_real_stock_has_a_result_or_a_reason(reference):
     path = reference / "assessment/many-stocks/stocks.csv"
-    results = littoral.assess(path, by="stock", bootstrap=40).to_dict()
+    results = littoral.assess(path, by="stock", method="observation", bootstrap=40).to_dict()
     assert len(results) == 150
     for result in results:
         assert result["verdict"] == "reliable" or result["warnings"]

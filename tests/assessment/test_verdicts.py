@@ -6,7 +6,7 @@ import littoral
 
 
 def assess(table, **options):
-    return littoral.assess(table, bootstrap=200, **options)
+    return littoral.assess(table, **{"method": "observation", "bootstrap": 200, **options})
 
 
 def said(result):
@@ -18,7 +18,7 @@ def test_informative_data_are_reliable():
     assert (result.verdict, result.warnings) == ("reliable", [])
 
 
-@pytest.mark.parametrize("method", ["observation", "schnute"])
+@pytest.mark.parametrize("method", ["state-space", "observation", "schnute"])
 @pytest.mark.parametrize("noise", [0, 0.02, 0.1, 0.3])
 def test_a_series_that_only_declines_is_never_reliable(method, noise):
     result = assess(simulate(noise=noise, pressure=(0.1, 1.8)), method=method)
@@ -26,7 +26,7 @@ def test_a_series_that_only_declines_is_never_reliable(method, noise):
     assert "only declines" in said(result) or result.verdict == "unreliable"
 
 
-@pytest.mark.parametrize("method", ["observation", "schnute"])
+@pytest.mark.parametrize("method", ["state-space", "observation", "schnute"])
 def test_an_index_that_rises_with_the_catch_is_unreliable(method):
     table = simulate().assign(
         catch=np.linspace(10, 100, 30) ** 2, index=1.1 ** np.arange(30) ** 1.1
@@ -44,12 +44,13 @@ def test_wrong_signs_give_no_msy():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_pure_noise_is_unreliable(seed):
+@pytest.mark.parametrize("method", ["state-space", "observation"])
+def test_pure_noise_is_unreliable(seed, method):
     table = simulate().assign(index=np.random.default_rng(seed).lognormal(0, 0.3, 30))
-    assert assess(table).verdict == "unreliable"
+    assert assess(table, method=method).verdict == "unreliable"
 
 
-@pytest.mark.parametrize("method", ["observation", "schnute"])
+@pytest.mark.parametrize("method", ["state-space", "observation", "schnute"])
 def test_constant_data_are_unreliable(method):
     assert assess(simulate().assign(catch=10.0, index=2.0), method=method).verdict == "unreliable"
 

@@ -105,7 +105,9 @@ def test_msy_is_stable_under_effort_only_and_mistakes_cost():
 
 @pytest.mark.parametrize("shape", ["schaefer", "fox"])
 def test_an_assessment_becomes_a_one_patch_study(tmp_path, shape):
-    assessment = littoral.assess(simulate(noise=0.05), shape=shape, bootstrap=0)
+    assessment = littoral.assess(
+        simulate(noise=0.05), method="observation", shape=shape, bootstrap=0
+    )
     result = littoral.msy(littoral.save(assessment, tmp_path / "stock.toml"))
     assert result.total == pytest.approx(assessment.estimates["msy"].value)
     assert "verdict: caution" in result.warnings[0]

@@ -17,7 +17,7 @@ from littoral.explore.designs import Design
 from littoral.explore.measures import Measure
 
 FAILURE, FAILURE_TIME = 0, 1
-_CHUNK_SECONDS = 0.03
+_CHUNK_SECONDS = 0.012
 _CHUNK_VALUES = 2_000_000
 _LANES = 32
 # Filling a block of lanes is worth a chunk this long; models without lanes are slower than this.

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from littoral.core.errors import InputError
 from littoral.core.result import sources
 from littoral.core.study import Study
+
+_CATCH_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".inp", ".xlsx", ".xls", ".ods")
 
 
 def _opener(path: Path) -> Callable[[Path], Study] | None:
@@ -28,14 +31,14 @@ def is_model_file(path: Path) -> bool:
 
 
 def open_model(path: Path) -> Study:
+    """Catch data, opened as a model, give the closed-loop test of harvest rules."""
     if opener := _opener(path):
         return opener(path)
+    if path.is_file() and path.suffix.lower() in _CATCH_SUFFIXES:
+        return _open_written({"model": "closed-loop", "data": str(path)}, path)
     if not path.exists():
         raise InputError("there is no such file.", "Check its name and folder.", str(path))
-    remedy = (
-        "Give a study (.toml), or a Vensim, XMILE or Powersim file. Catch data go to "
-        '"littoral assess".'
-    )
+    remedy = "Give a study (.toml), catch data, or a Vensim, XMILE, Powersim, EwE or Rpath model."
     raise InputError("this is not a model that Littoral can read.", remedy, str(path))
 
 
@@ -67,9 +70,12 @@ def _open_web(path: Path) -> Study:
 
 
 def open_on_map(path: Path, map_name: str) -> Study:
+    source = {"ecospace": True} if map_name.lower() == "ecospace" else {"depth": map_name}
+    return _open_written({"model": "seascape", "file": str(path), "map": source}, path)
+
+
+def _open_written(content: dict[str, Any], path: Path) -> Study:
     from littoral.formats.study.reading import build_study
     from littoral.formats.study.schema import Context
 
-    source = {"ecospace": True} if map_name.lower() == "ecospace" else {"depth": map_name}
-    content = {"model": "seascape", "file": str(path), "map": source}
     return build_study(content, Context(path.name, Path()))

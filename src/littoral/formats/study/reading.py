@@ -22,6 +22,7 @@ KINDS = {
     "stock-flow": "stock_flow:StockFlowKeys",
     "food-web": "food_web:FoodWebKeys",
     "seascape": "seascape:SeascapeKeys",
+    "closed-loop": "closed_loop:ClosedLoopKeys",
 }
 MAX_GENERATIONS = 8
 MAX_STUDY_CHARACTERS = 10_000_000

@@ -1,0 +1,175 @@
+import numpy as np
+import pandas as pd
+import pytest
+from dense_laplace import dense_laplace
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from stocks import simulate, values
+
+import littoral
+from littoral.api.assessing import read_source
+from littoral.assessment.advice import hockey_stick
+from littoral.assessment.settings import Settings
+from littoral.assessment.statespace import method
+from littoral.assessment.statespace.kernel import laplace
+from littoral.assessment.statespace.likelihood import Likelihood
+
+
+def noisy(seed=0, **options):
+    table = simulate(noise=0.1, seed=seed, **options)
+    return table.assign(
+        catch=table.catch * np.random.default_rng(99).lognormal(0, 0.08, len(table))
+    )
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    """Effort, a survey with errors and gaps, a year without catch and a missing one."""
+    table = noisy(years=9).rename(columns={"index": "survey"})
+    table = table.assign(
+        effort=table.catch / noisy(1, years=9)["index"], se=np.linspace(0.05, 0.2, 9)
+    )
+    table.loc[2, ["catch", "effort"]], table.loc[5, ["catch", "effort", "survey"]] = (0, 0), np.nan
+    return Likelihood(read_source(table, bridge_gaps=True).stocks[0], Settings(intensity=None))
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 1000))
+def test_value_covariances_and_gradient(awkward, seed):
+    theta, states = awkward.guess(8, 0.4)
+    theta += np.random.default_rng(seed).normal(0, 0.15, len(theta))
+    _, gradient, covariances = awkward(theta, states, 300)
+    inner = awkward.for_kernel(theta)
+    expected, hessian = dense_laplace(awkward.problem, inner, states)
+    assert laplace(awkward.problem, inner, states, 9)[0] == pytest.approx(expected, abs=1e-7)
+    assert covariances[:, ::2].ravel() == pytest.approx(np.diag(np.linalg.inv(hessian)), rel=1e-6)
+    differences = [
+        awkward(theta + nudge, states.copy())[0] - awkward(theta - nudge, states.copy())[0]
+        for nudge in 1e-5 * np.eye(len(theta))
+    ]
+    assert gradient == pytest.approx(np.array(differences) / 2e-5, abs=1e-4)
+
+
+def test_the_truth_lies_in_the_intervals():
+    table = noisy()
+    estimates = littoral.assess(table).estimates
+    for name, truth in {
+        "msy": 125,
+        "k": 1000,
+        "b_over_bmsy": table.attrs["final_biomass"] / 500,
+    }.items():
+        assert estimates[name].lower < truth < estimates[name].upper
+    assert estimates["msy"].fold_range < 1.4
+
+
+def test_one_step_residuals_are_standard_under_the_model():
+    generator, (b, f), rows = np.random.default_rng(3), (7.0, -1.6), []
+    for year in range(300):
+        index, catch = np.exp(b + generator.normal(0, 0.15)), 0
+        for _ in range(16):
+            catch += np.exp(b + f) / 16
+            b += (0.8 * (1 - np.exp(b - 7.3)) - np.exp(f) - 0.005) / 16 + generator.normal(
+                0, 0.1 / 4
+            )
+            f += generator.normal(0, 0.05 / 4)
+        rows.append((1700 + year, catch * generator.lognormal(0, 0.05), index))
+    (data,) = read_source(pd.DataFrame(rows, columns=["year", "catch", "index"])).stocks
+    for residuals in method.residuals(method.fit(data, Settings(index_time=0)).posterior).values():
+        assert (np.nanmean(residuals), np.nanstd(residuals)) == pytest.approx((0, 1), abs=0.15)
+        assert abs(np.corrcoef(residuals[2:], residuals[1:-1])[0, 1]) < 0.15
+
+
+def test_priors_pull_and_a_conflict_is_named():
+    table = noisy(pressure=(0.2, 1.6))
+    slow, quick = (
+        values(littoral.assess(table, resilience=name, bootstrap=0), "r")[0]
+        for name in ("very-low", "high")
+    )
+    assert slow < 0.1 < 0.5 < quick
+    assert values(littoral.assess(table, prior={"K": (3000, 0.001)}), "k") == pytest.approx(
+        [3000], rel=0.01
+    )
+    assert "far from its prior" in " ".join(
+        littoral.assess(noisy(), prior={"msy": "50,0.25"}).warnings
+    )
+    with pytest.raises(littoral.InputError, match="only the state-space fit takes priors"):
+        littoral.assess(table, method="observation", resilience="low")
+
+
+def test_a_gap_in_the_catch_is_bridged_only_when_asked(tmp_path):
+    table = noisy()
+    table.loc[10, "catch"] = np.nan
+    with pytest.raises(littoral.InputError, match="--bridge-gaps"):
+        littoral.assess(table)
+    result = littoral.assess(table, bridge_gaps=True)
+    assert values(result, "msy") == pytest.approx([125], rel=0.1)
+    assert "2000 is missing" in littoral.save(result, tmp_path / "report.html").read_text()
+
+
+def test_advice():
+    result = littoral.assess(noisy(), project_catch=[900])
+    advice = {option.rule: option for option in result.advice}
+    assert advice["Current F"].catch < advice["ICES rule"].catch < advice["Fmsy"].catch
+    assert (
+        advice["ICES rule"].chance_below_limit
+        < 0.01
+        < 0.9
+        < advice["Catch of 900"].chance_below_limit
+    )
+    assert hockey_stick(np.array([0.29, 0.4, 0.5, 2])) == pytest.approx([0, 0.8, 1, 1])
+
+
+@pytest.fixture(scope="module")
+def loop(tmp_path_factory):
+    noisy().to_csv(path := tmp_path_factory.mktemp("loop") / "stock.csv", index=False)
+    return littoral.load(path, settings={"replicates": 12, "years": 12, "interval": 3})
+
+
+@pytest.mark.parametrize("assessor", ["refit", "shortcut"])
+def test_feedback_spares_a_stock_that_a_fixed_catch_ruins(loop, assessor):
+    rules = littoral.compare(loop, settings={"catch": 260, "assessor": assessor}).scenarios
+    assert rules["ICES rule"]["risk"] == 0 < 0.9 < rules["fixed catch"]["risk"]
+    assert (
+        rules["ICES rule"]["final status"]
+        > rules["Fmsy"]["final status"]
+        == pytest.approx(1, abs=0.2)
+    )
+    assert rules["Fmsy"]["failed assessments"] < 0.1
+
+
+def test_a_rule_is_tuned_like_any_model(loop):
+    quick = {"assessor": "shortcut", "rule": "fmsy", "years": 40, "replicates": 40}
+    free = littoral.sweep(loop, {"target": "0.25:2:8"}, settings=quick).best
+    careful = littoral.optimize(
+        loop, {"target": (0.2, 2)}, settings=quick, constraints=["final status >= 1.3"], runs=40
+    ).best
+    assert careful.parameters["target"] == pytest.approx(0.7, abs=0.1)
+    assert free.parameters["target"] in (1, 1.25)
+
+
+def test_agreement_with_spict(reference):
+    classic = reference / "assessment/classic"
+    theirs = pd.read_csv(classic / "expected/spict.csv").set_index(["dataset", "run", "quantity"])
+    runs = pd.read_csv(classic / "expected/spict-runs.csv").query(
+        "run == 'default' and convergence == 0"
+    )
+    names = {
+        "msy": "MSY",
+        "b_msy": "Bmsy",
+        "f_msy": "Fmsy",
+        "b_over_bmsy": "B_Bmsy_last",
+        "f_over_fmsy": "F_Fmsy_last",
+    }
+    for dataset in runs.dataset[~runs.dataset.str.startswith("iccat")]:
+        result = littoral.assess(
+            classic / f"{dataset}.csv", priors="spict", shape="free", index_time=0
+        )
+        for name, quantity in names.items():
+            ours, expected = result.estimates[name], theirs.loc[dataset, "default", quantity]
+            assert ours.value == pytest.approx(expected.estimate, rel=1e-3)
+            assert [ours.lower, ours.upper] == pytest.approx(
+                [expected.lower95, expected.upper95], rel=0.01
+            )
+        assert result.advice[0].catch == pytest.approx(
+            theirs.estimate[dataset, "default", "TAC_ices_2025"], rel=0.005
+        )
