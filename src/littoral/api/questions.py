@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING
 from littoral.api.loading import ModelSource, load
 from littoral.core.names import name_key
 from littoral.core.parameters import Setting
+from littoral.core.progress import Progress, watching
 from littoral.core.study import Range
 
 if TYPE_CHECKING:
@@ -30,17 +31,23 @@ if TYPE_CHECKING:
     from littoral.explore.sample import Sample
     from littoral.explore.single import Comparison, Run
     from littoral.explore.sweep import Sweep
-    from littoral.explore.workers import Progress
 
 Settings = Mapping[str, Setting] | None
 Ranges = Mapping[str, Range] | None
 
 
-def run(model: ModelSource, *, scenario: str | None = None, settings: Settings = None) -> Run:
+def run(
+    model: ModelSource,
+    *,
+    scenario: str | None = None,
+    settings: Settings = None,
+    progress: Progress | None = None,
+) -> Run:
     """Run a model once."""
     from littoral.explore.single import run_once
 
-    return run_once(load(model, scenario=scenario, settings=settings))
+    with watching(progress):
+        return run_once(load(model, scenario=scenario, settings=settings))
 
 
 def compare(

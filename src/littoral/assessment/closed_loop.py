@@ -25,6 +25,7 @@ from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
 from littoral.core.model import SEED, Model, Runs, Values, by_name, seed_parameter
 from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity, Setting
+from littoral.core.progress import report_progress
 
 RULES = ("ices", "fmsy", "current f", "fixed catch")
 SCENARIOS: dict[str, dict[str, Setting]] = {
@@ -181,6 +182,7 @@ class ClosedLoop(Model):
         quota = np.full(len(truth.stock), float(self.data.catch[-1]))
         catches, statuses, failures = [quota], [truth.status], []
         for year in range(int(values["years"])):
+            report_progress(year, int(values["years"]))
             if year % values["interval"] == 0:
                 advised = self._quota(manager, values, quota)
                 failures.append(np.isnan(advised).mean())

@@ -8,7 +8,7 @@ import pandas as pd
 from littoral.assessment.estimates import Estimate
 from littoral.assessment.fit import Verdict
 from littoral.assessment.result import Assessment
-from littoral.core.result import Provenance, plain
+from littoral.core.result import Provenance, ShownInNotebooks, plain
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,7 +39,7 @@ class Unassessed:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessments:
+class Assessments(ShownInNotebooks):
     """One result per stock, in the order of the file."""
 
     stocks: dict[str, Assessment | Unassessed]

@@ -14,7 +14,7 @@ from littoral.assessment.projection import Projection
 from littoral.assessment.sensitivity import Misjudgement, ProfilePoint, Retrospective
 from littoral.assessment.settings import Settings
 from littoral.core.arrays import Floats
-from littoral.core.result import Provenance, plain
+from littoral.core.result import Provenance, ShownInNotebooks, plain
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,7 +25,7 @@ _COMPARED = ("msy", "r", "k", "b_msy", "f_msy", "b_over_bmsy", "f_over_fmsy")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment:
+class Assessment(ShownInNotebooks):
     """MSY and stock status, with a verdict on how far to trust them."""
 
     data: CatchData

@@ -18,6 +18,7 @@ from littoral.cli.shared import (
     deliver,
     progress_meter,
 )
+from littoral.core.progress import watching
 
 
 def _plain_command(name: str, help_text: str) -> Callable[..., None]:
@@ -30,7 +31,9 @@ def _plain_command(name: str, help_text: str) -> Callable[..., None]:
     ) -> None:
         check_out(out, [model])
         question: Any = getattr(littoral, name)
-        deliver(question(model, scenario=scenario, settings=assignments(settings)), out, json)
+        with progress_meter() as progress, watching(progress):
+            result = question(model, scenario=scenario, settings=assignments(settings))
+        deliver(result, out, json)
 
     command.__name__, command.__doc__ = name, help_text
     return command
@@ -47,7 +50,7 @@ control = _plain_command(
 def compare(model: Model, settings: Set = None, out: Out = None, json: Json = False) -> None:
     """Run a study's scenarios side by side."""
     check_out(out, [model])
-    with progress_meter("scenarios") as progress:
+    with progress_meter() as progress:
         result = littoral.compare(model, settings=assignments(settings), progress=progress)
     deliver(result, out, json)
 

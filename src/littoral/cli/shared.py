@@ -75,7 +75,7 @@ def deliver(result: "Result", out: Path | None, json: bool) -> None:
 
 
 @contextmanager
-def progress_meter(unit: str) -> Iterator[Callable[[int, int], None]]:
+def progress_meter(unit: str = "") -> Iterator[Callable[[int, int], None]]:
     """Report work done on standard error, once it has proved long."""
     started = time.monotonic()
     live = sys.stderr.isatty()
@@ -86,7 +86,8 @@ def progress_meter(unit: str) -> Iterator[Callable[[int, int], None]]:
         if (now := time.monotonic()) < due:
             return
         due, shown = now + (0.1 if live else _SECONDS_BETWEEN_LOG_LINES), True
-        line = f"{done:,} of {total:,} {unit} ({done / total:.0%}) in {now - started:.0f} s"
+        count = f" ({done:,} of {total:,} {unit})" if unit else ""
+        line = f"{done / total:.0%} in {now - started:.0f} s{count}"
         print(f"\r{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
 
     try:

@@ -38,6 +38,24 @@ class Parameter:
     def discrete(self) -> bool:
         return self.whole or bool(self.choices)
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """A range for a slider: the suggested one, or from a tenth of the value to twice it."""
+        if self.suggested:
+            return self.suggested
+        middle = next(
+            (value for value in (self.value, self.usual) if not math.isnan(value)), max(self.low, 1)
+        )
+        low, high = sorted((middle / 10, middle * 2)) if middle else (0, 10 if self.low >= 0 else 1)
+        if self.high - self.low <= 20:
+            low, high = min(low, self.low + (self.low == ABOVE_ZERO)), self.high
+        low, high = max(low, self.low), min(high, self.high)
+        return (
+            (math.ceil(low), math.floor(high))
+            if self.whole
+            else (float(f"{low:.6g}"), float(f"{high:.6g}"))
+        )
+
     def read(self, setting: Setting) -> float:
         """The number that a user's setting stands for, if it is allowed."""
         if isinstance(setting, str) and setting in self.choices:

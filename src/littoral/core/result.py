@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -90,3 +91,11 @@ class Streamed(Protocol):
 
     def dataset_parts(self) -> "Iterator[xr.Dataset]":
         """The dataset, a variable at a time."""
+
+
+class ShownInNotebooks:
+    __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        # Found by name, since reports know of results and results may not import reports.
+        return resolve_name("littoral.report.notebook:as_html")(self)

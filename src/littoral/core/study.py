@@ -10,7 +10,7 @@ from littoral.core.errors import InputError
 from littoral.core.model import SEED, Model
 from littoral.core.names import resolve
 from littoral.core.parameters import Setting
-from littoral.core.result import Provenance, Source, plain
+from littoral.core.result import Provenance, ShownInNotebooks, Source, plain
 
 BASE = "base"
 
@@ -40,7 +40,7 @@ class Calibration:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(ShownInNotebooks):
     model: Model
     title: str
     about: str = ""

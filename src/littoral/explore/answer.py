@@ -11,7 +11,7 @@ import numpy as np
 
 from littoral.core.arrays import Floats
 from littoral.core.model import Model
-from littoral.core.result import Provenance, plain
+from littoral.core.result import Provenance, ShownInNotebooks, plain
 from littoral.core.study import Study
 from littoral.explore.job import FAILURE
 from littoral.explore.ledger import Ledger
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer(ABC):
+class Answer(ShownInNotebooks, ABC):
     study: Study
     provenance: Provenance
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ from littoral.core.arrays import Floats
 from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
 from littoral.core.model import Detail
+from littoral.core.progress import Progress, watching
 from littoral.core.study import Study
 from littoral.explore.answer import Answer, described, frame, spare_name
 
@@ -127,19 +127,30 @@ def run_once(study: Study) -> Run:
     return Run(study, study.provenance("run"), study.model.run_in_detail())
 
 
-def compare_scenarios(
-    study: Study, progress: Callable[[int, int], None] | None = None
-) -> Comparison:
+def compare_scenarios(study: Study, progress: Progress | None = None) -> Comparison:
     if not study.scenarios:
         remedy = "Add a [scenarios.NAME] table to a study file, with the parameters to change."
         raise InputError("there are no scenarios to compare.", remedy, study.title)
-    studies, runs = study.all_scenarios(), {}
+    studies = study.all_scenarios()
+    percents, abandoned = dict.fromkeys(studies, 0), False
+
+    def run(name: str) -> Run:
+        def tell(done: int, total: int) -> None:
+            if abandoned:
+                raise CancelledError
+            percents[name] = 100 * done // total
+            if progress:
+                progress(sum(percents.values()) // len(percents), 100)
+
+        with watching(tell):
+            finished = run_once(studies[name])
+        tell(1, 1)
+        return finished
+
     pool = ThreadPoolExecutor(usable_cores())
     try:
-        for name, run in zip(studies, pool.map(run_once, studies.values()), strict=True):
-            runs[name] = run
-            if progress:
-                progress(len(runs), len(studies))
+        runs = dict(zip(studies, pool.map(run, studies), strict=True))
     finally:
+        abandoned = True
         pool.shutdown(wait=False, cancel_futures=True)
     return Comparison(study, study.provenance("compare", scenarios=study.scenarios), runs)

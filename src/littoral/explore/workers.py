@@ -1,7 +1,7 @@
 """Where chunks run: on this machine's threads, or on a Dask cluster."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from types import TracebackType
 from typing import Any, Protocol, Self
@@ -10,13 +10,11 @@ from littoral.core.arrays import Floats
 from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
 from littoral.core.model import Model
+from littoral.core.progress import Progress
 from littoral.explore.designs import Design
 from littoral.explore.job import Job, evaluate
 from littoral.explore.ledger import Ledger
 from littoral.explore.measures import Measure
-
-Progress = Callable[[int, int], None]
-"""Told the runs done and the runs expected. It may raise, to stop the job."""
 
 MAX_THREADS = 1024
 

@@ -30,11 +30,15 @@ def is_model_file(path: Path) -> bool:
     return _opener(path) is not None
 
 
+def is_catch_data(path: Path) -> bool:
+    return path.is_file() and path.suffix.lower() in _CATCH_SUFFIXES and not is_model_file(path)
+
+
 def open_model(path: Path) -> Study:
     """Catch data, opened as a model, give the closed-loop test of harvest rules."""
     if opener := _opener(path):
         return opener(path)
-    if path.is_file() and path.suffix.lower() in _CATCH_SUFFIXES:
+    if is_catch_data(path):
         return _open_written({"model": "closed-loop", "data": str(path)}, path)
     if not path.exists():
         raise InputError("there is no such file.", "Check its name and folder.", str(path))

@@ -78,11 +78,12 @@ def _inherited(content: Mapping[str, Any], context: Context, depth: int = 0) -> 
 
 
 def _merged(parent: dict[str, Any], own: dict[str, Any], depth: int = 0) -> dict[str, Any]:
-    """Tables are merged; an entry in one, such as a stock or a reserve, is replaced whole."""
+    """The model's tables are merged, an entry at a time. Those of questions are replaced whole."""
     merged, spelled = dict(parent), {name_key(key): key for key in parent}
     for key, value in own.items():
         key = spelled.get(name_key(key), key)
         tables = not depth and isinstance(value, dict) and isinstance(merged.get(key), dict)
+        tables &= name_key(key) not in ("scenarios", "decisions", "uncertainty", "calibration")
         merged[key] = _merged(merged[key], value, 1) if tables else value
     return merged
 

@@ -41,7 +41,13 @@ def _for_both(name: str, value: float, about: str, **limits: Any) -> list[Parame
 
 
 _PARAMETERS = [
-    *_for_both("harvest", 0.5, "The fraction or amount taken, or the amount left", low=0),
+    *_for_both(
+        "harvest",
+        0.5,
+        "The fraction or amount taken, or the amount left",
+        low=0,
+        suggested=(0.02, 0.98),
+    ),
     Parameter("strategy", 1, "A named choice of trigger, selectivity and size", 1, 6, whole=True),
     *_for_both("threshold", 10_000, "The size at which a harvest is ordered", low=0),
     *_for_both("delay", 0, "Time from order to harvest", low=0, high=1000, suggested=(0, 6)),

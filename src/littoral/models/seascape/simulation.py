@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from littoral.core.arrays import Floats
+from littoral.core.progress import report_progress
 from littoral.models.foodweb.balance import Balance
 from littoral.models.foodweb.outcomes import HEALTH_PARTS, ecosystem_health, system_series
 from littoral.models.foodweb.rates import balanced_food, dynamic_web
@@ -80,6 +81,7 @@ class Simulation:
         if nitrogen := self.model.site.nitrogen:
             sea.discharge(nitrogen.load, self.policy.running_outfalls(-math.inf))
         for _ in range(months):
+            report_progress(0, 1)
             fleets.aim(self.biomass, wet)
             sea.fields["fishing"][:-1] = fleets.mortality(np.ones(len(self.effort)))
             sea.hold(self.gap / self.steps, self.steps * self.exchanges)
@@ -177,6 +179,7 @@ class Simulation:
             month, within = divmod(number, self.exchanges)
             if not within:
                 series[month] = row
+                report_progress(month, months)
                 if frames:
                     frames.take(self, month)
             if month < months:
