@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from littoral.cli import assess, examples, exploring, inspect, running
+from littoral.cli import assess, examples, exploring, inspect, running, workbench
 from littoral.core.errors import InputError
 
 _INTERRUPTED = 130
@@ -32,13 +32,13 @@ _COMMANDS: dict[str, list[Any]] = {
         exploring.calibrate,
     ],
     "One kind of model": [running.msy, running.balance, running.control, running.export],
-    "Getting started": [examples.examples, examples.new],
+    "Getting started": [workbench.app, examples.examples, examples.new],
 }
 for panel, commands in _COMMANDS.items():
     for command in commands:
-        app.command(rich_help_panel=panel, no_args_is_help=command is not examples.examples)(
-            command
-        )
+        app.command(
+            rich_help_panel=panel, no_args_is_help=command not in (workbench.app, examples.examples)
+        )(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,1 @@
+"""The workbench in a browser: a thin shell over the API."""

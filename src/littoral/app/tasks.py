@@ -1,0 +1,162 @@
+"""What the page can ask for. Each task is one call of the API, and the command that repeats it."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+import littoral
+from littoral.api.derived_studies import as_toml, reserve_study, study_on
+from littoral.api.previews import preview_catch
+from littoral.app import views
+from littoral.app.jobs import Done
+from littoral.app.workspace import Workspace
+from littoral.core.progress import Progress
+from littoral.formats.study.reading import build_study
+from littoral.formats.study.schema import Context
+
+Settings = dict[str, float | str]
+_STUDY, _CHOSEN = "littoral-study.toml", "chosen"
+_READING_FLAGS = {
+    "index_columns": "index-column",
+    "se_columns": "se-column",
+    "ignore_columns": "ignore-column",
+}
+
+
+class Task(BaseModel):
+    source: str
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        raise NotImplementedError
+
+    def done(
+        self,
+        workspace: Workspace,
+        view: dict[str, Any],
+        result: Any,
+        words: Sequence[str],
+        study: Mapping[str, Any] | None,
+    ) -> Done:
+        command = shlex.join(["littoral", *words, "--out", "report"])
+
+        def bundle() -> dict[str, bytes]:
+            files = {path.name: path.read_bytes() for path in workspace.uploaded(self.source)}
+            files |= {_STUDY: as_toml(study).encode()} if study else {}
+            return files | {"command.txt": f"{command}\n".encode()}
+
+        return Done(view | {"command": command}, result, bundle)
+
+
+class Preview(Task):
+    task: Literal["preview"]
+    reading: dict[str, str | list[str]] = Field(default_factory=dict)
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        view = preview_catch([str(path) for path in workspace.files(self.source)], **self.reading)
+        notes = [workspace.shown(self.source, note) for note in view["notes"]]
+        return Done(
+            view
+            | {
+                "notes": notes,
+                "problem": view["problem"] and workspace.shown(self.source, view["problem"]),
+            }
+        )
+
+
+class Assess(Task):
+    task: Literal["assess"]
+    reading: dict[str, str | list[str]] = Field(default_factory=dict)
+    fit: dict[
+        Literal["method", "shape", "resilience", "initial_depletion", "index_time"], float | str
+    ] = Field(default_factory=dict)
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        files = workspace.files(self.source)
+        options: dict[str, Any] = {**self.reading, **{str(key): self.fit[key] for key in self.fit}}
+        result = littoral.assess(files, progress=progress, **options)
+        flags = [
+            f"--{_READING_FLAGS.get(key, key.replace('_', '-'))}={item}"
+            for key, value in options.items()
+            for item in (value if isinstance(value, list) else [value])
+        ]
+        return self.done(
+            workspace, {}, result, ["assess", *(path.name for path in files), *flags], None
+        )
+
+
+class Open(Task):
+    task: Literal["open", "site"]
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        study = workspace.study(self.source, self.task == "site")
+        return Done(views.site_view(study) if self.task == "site" else views.study_view(study))
+
+
+class RunOnce(Task):
+    task: Literal["run", "point"]
+    settings: Settings = Field(default_factory=dict)
+    pinned: dict[str, Settings] = Field(default_factory=dict)
+    series: str | None = None
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        study = workspace.study(self.source, False)
+        run = littoral.run(study, settings=self.settings, progress=progress)
+        keys = study_on(workspace.main_file(self.source), study) | {
+            "scenarios": self.pinned | {_CHOSEN: self.settings}
+        }
+        words = ["compare", _STUDY] if self.pinned else ["run", _STUDY, "--scenario", _CHOSEN]
+        return self.done(workspace, views.run_view(run, self.series), run, words, keys)
+
+
+class Explore(Task):
+    task: Literal["sweep"]
+    settings: Settings = Field(default_factory=dict)
+    vary: dict[str, str] = Field(min_length=2, max_length=2)
+    outcome: str
+    minimize: bool = False
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        study = workspace.study(self.source, False)
+        views.check_drawable(study, self.vary)
+        sweep = littoral.sweep(
+            study.with_settings(self.settings),
+            self.vary,
+            outcome=self.outcome,
+            minimize=self.minimize,
+            progress=progress,
+        )
+        keys = study_on(workspace.main_file(self.source), study) | {
+            "scenarios": {_CHOSEN: self.settings},
+            "decisions": self.vary,
+        }
+        words = [
+            "sweep",
+            _STUDY,
+            "--scenario",
+            _CHOSEN,
+            f"--outcome={self.outcome}",
+            *["--minimize"] * self.minimize,
+        ]
+        return self.done(workspace, views.sweep_view(sweep), sweep, words, keys)
+
+
+class Plan(Task):
+    task: Literal["plan"]
+    cells: list[tuple[int, int]]
+    shut_outfalls: list[int]
+    start: float
+    years: float
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        path, study = workspace.main_file(self.source), workspace.study(self.source, True)
+        keys = reserve_study(path, study, self.cells, self.shut_outfalls, self.start, self.years)
+        planned = build_study(keys, Context(_STUDY, workspace.folder(self.source)))
+        comparison = littoral.compare(planned, progress=progress)
+        return self.done(
+            workspace, views.plan_view(comparison), comparison, ["compare", _STUDY], keys
+        )
+
+
+AnyTask = Annotated[Preview | Assess | Open | RunOnce | Explore | Plan, Field(discriminator="task")]

@@ -1,0 +1,232 @@
+import base64
+import io
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from starlette.testclient import TestClient
+from stocks import simulate
+
+import littoral
+from littoral.app.server import make_app
+
+SCREENSHOTS = os.environ.get("LITTORAL_SCREENSHOTS")
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def client(tmp_path):
+    (tmp_path / "uploads").mkdir()
+    return TestClient(make_app(tmp_path / "uploads"), base_url="http://127.0.0.1:8642")
+
+
+def upload(client, **files):
+    encoded = {name: base64.b64encode(text.encode()).decode() for name, text in files.items()}
+    return client.post("/api/files", json={"files": encoded}).json()["source"]
+
+
+def finish(client, **task):
+    state = client.post("/api/jobs", json=task).json()
+    while state["running"]:
+        state = client.get(f"/api/jobs/{state['job']}").json()
+    return state
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Origin": "http://other.test"},
+        {"Origin": "null"},
+        {"Origin": "http://127.0.0.1:9"},
+        {"Host": "other.test:8642"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ],
+)
+def test_other_sites_are_refused(client, headers):
+    assert client.get("/").status_code == 200
+    assert client.get("/api/start", headers=headers).status_code == 403
+    assert client.post("/api/files", json={"files": {}}, headers=headers).status_code == 403
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        '[series]\ns = {{ file = "{}" }}',
+        'file = "{}"',
+        'extends = "{}"',
+        '[calibration]\ndata = "{}"\n[constants]\nc = 1',
+    ],
+)
+def test_an_uploaded_study_cannot_read_other_files(client, tmp_path, line):
+    (tmp_path / "secret.csv").write_text("time,s\n0,4711\n1,4711\n")
+    for path in (tmp_path / "secret.csv", "../../secret.csv"):
+        source = upload(
+            client, **{"../model.toml": 'format = 1\nmodel = "stock-flow"\n' + line.format(path)}
+        )
+        assert "outside the uploaded files" in finish(client, task="run", source=source)["error"]
+    assert (
+        "no longer has"
+        in finish(client, task="preview", source=str(tmp_path / "secret.csv"))["error"]
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["secret.csv", "uploads"]
+
+
+def test_a_bad_file_gets_the_command_lines_message(client, cli, tmp_path, monkeypatch):
+    text = "year,catch,effort\n" + "".join(
+        f"{2000 + at},{9 - 3 * at},{at + 1}\n" for at in range(9)
+    )
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bad.csv").write_text(text)
+    assert (
+        finish(client, task="assess", source=upload(client, **{"bad.csv": text}))["error"]
+        == cli("assess", "bad.csv").err.strip()
+    )
+
+
+def test_cancelling_stops_the_work(client):
+    state = client.post(
+        "/api/jobs", json={"task": "run", "source": "example:reef-bay", "settings": {"years": 1000}}
+    ).json()
+    while state["running"]:
+        state = client.delete(f"/api/jobs/{state['job']}").json()
+    assert state["error"] == "Cancelled."
+
+
+def test_results_show_themselves_in_a_notebook():
+    html = littoral.run({"model": "stock-flow", "auxiliaries": {HOSTILE: "time"}})._repr_html_()
+    assert ("data:image/svg" in html, HOSTILE in html) == (True, False)
+    assert "Parameter" in littoral.load("two-patch")._repr_html_()
+
+
+@pytest.fixture(scope="module")
+def browser_and_address():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    line = [sys.executable, "-m", "littoral", "app", "--port", "0", "--no-browser"]
+    with (
+        subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as playwright,
+    ):
+        try:
+            yield (
+                playwright.chromium.launch(executable_path=chromium),
+                server.stdout.readline().split()[3],
+            )
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def page(browser_and_address, request):
+    browser, address = browser_and_address
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.set_default_timeout(90_000)
+    page.on("pageerror", faults.append)
+    page.on(
+        "request", lambda sent: sent.url.startswith((address, "data:")) or faults.append(sent.url)
+    )
+    page.goto(address)
+    page.wait_for_selector("#assess")
+    yield page
+    if SCREENSHOTS:
+        page.screenshot(path=f"{SCREENSHOTS}/{request.node.name}.png")
+    page.close()
+    assert not faults
+
+
+def repeated(page, view, cli, folder, monkeypatch):
+    """What the downloaded study's command prints as JSON."""
+    link = page.locator(f"#{view} a", has_text="Download study").get_attribute("href")
+    zipfile.ZipFile(io.BytesIO(page.request.get(page.url + link).body())).extractall(folder)
+    monkeypatch.chdir(folder)
+    return json.loads(cli(*shlex.split((folder / "command.txt").read_text())[1:-2], "--json").out)
+
+
+def test_assess(page, cli, tmp_path, monkeypatch):
+    table = (
+        simulate(noise=0.1)
+        .rename(columns={"catch": "zzz", "index": "cpue"})
+        .assign(**{HOSTILE: "a"})
+    )
+    page.fill("[name=pasted]", text := table.to_csv(sep="\t", index=False))
+    page.wait_for_selector("#assess [role=alert]")
+    page.select_option("[name=catch_column]", "zzz")
+    page.get_by_text('"zzz" as catch').wait_for()
+    page.set_input_files(
+        "#assess [type=file]", {"name": "empty.csv", "mimeType": "text/csv", "buffer": b""}
+    )
+    page.wait_for_selector("text=the file is empty")
+    assert (page.input_value("[name=pasted]"), page.input_value("[name=catch_column]")) == (
+        text,
+        "zzz",
+    )
+    page.click("#assess .go")
+    report = page.frame_locator("iframe")
+    report.locator("text=Verdict").wait_for()
+    msy = repeated(page, "assess", cli, tmp_path, monkeypatch)["estimates"]["msy"]["value"]
+    assert f"about {msy:.4g} a year" in report.locator("p").first.inner_text()
+    with page.expect_download() as download:
+        page.click("#assess >> text=Download report")
+    assert "Kobe plot" in download.value.path().read_text()
+
+
+def test_experiment(page, cli, tmp_path, monkeypatch):
+    littoral.export("coastal-fishery", tmp_path / "fishery.xmile")
+    page.click("text=Experiment")
+    page.set_input_files("#experiment [type=file]", tmp_path / "fishery.xmile")
+    page.wait_for_selector("text=5,106,853")
+    page.click("text=Pin this run")
+    page.locator('[type=range][aria-label="ROI constant"]').fill("0.8")
+    fish = littoral.run("coastal-fishery", settings={"ROI constant": 0.8}).outcomes["Fish"]
+    page.wait_for_selector(f"text={fish:,.0f}")
+    assert page.locator("#experiment svg").first.locator(".curve").count() == 2
+    scenarios = repeated(page, "experiment", cli, tmp_path, monkeypatch)["scenarios"]
+    assert [round(one["Fish"]) for one in scenarios.values()] == [5_106_853, round(fish)]
+
+
+def test_explore(page, cli, tmp_path, monkeypatch):
+    page.click("text=Explore")
+    page.select_option("#explore [name=example]", "two-species")
+    page.click("text=Draw the map")
+    page.click("#explore image", position={"x": 330, "y": 70})
+    page.wait_for_selector("#explore .shown .curve", state="attached")
+    point = dict(pair.split(" = ") for pair in page.inner_text(".shown h2").split(", "))
+    assert [float(value) for value in point.values()] == pytest.approx([0.8, 0.8], abs=0.06)
+    best = repeated(page, "explore", cli, tmp_path, monkeypatch)["best"]["outcomes"]["total"]
+    assert f"{best:,.2f}" in page.inner_text("#explore .summary")
+
+
+def test_plan_a_reserve(page, cli, tmp_path, monkeypatch):
+    page.click("text=Plan a reserve")
+    page.select_option("#reserve [name=example]", "reef-bay")
+    page.click("#reserve .clear")
+    box = page.locator(".paint").bounding_box()
+
+    def at(row, column):
+        return box["x"] + (column - 0.5) / 34 * box["width"], box["y"] + (row - 0.5) / 20 * box[
+            "height"
+        ]
+
+    page.mouse.move(*at(11, 8))
+    page.mouse.down()
+    page.mouse.move(*at(17, 5), steps=12)
+    page.mouse.up()
+    page.mouse.click(*at(15, 3))
+    assert "1 of 17 outfalls shut" in page.inner_text(".tally")
+    page.fill("[name=years]", "900")
+    page.click("#reserve .go")
+    page.click("#reserve .cancel")
+    page.fill("[name=years]", "8")
+    page.fill("[name=start]", "2")
+    page.click("#reserve .go")
+    page.wait_for_selector("#reserve .summary table")
+    again = repeated(page, "reserve", cli, tmp_path, monkeypatch)["scenarios"]
+    assert again["plan"]["catch"] < again["no reserve"]["catch"]
+    assert f"{again['plan']['coral']:.5g}" in page.inner_text("#reserve .summary")
