@@ -11,6 +11,7 @@ from littoral.api.assessing import read_source
 from littoral.assessment.advice import hockey_stick
 from littoral.assessment.settings import Settings
 from littoral.assessment.statespace import method
+from littoral.assessment.statespace.averaging import averaged
 from littoral.assessment.statespace.kernel import laplace
 from littoral.assessment.statespace.likelihood import Likelihood
 
@@ -173,3 +174,19 @@ def test_agreement_with_spict(reference):
         assert result.advice[0].catch == pytest.approx(
             theirs.estimate[dataset, "default", "TAC_ices_2025"], rel=0.005
         )
+
+
+def test_intervals_allow_for_a_process_error_that_the_best_fit_misses():
+    data = read_source(noisy()).stocks[0]
+    posterior = method.fit(data, Settings()).posterior
+    mixture = averaged(posterior)
+    errors = np.array([part.best.noise[0] for part in mixture.parts])
+    assert errors.min() < posterior.best.noise[0] < mixture.weights @ errors
+
+    def last_biomass(_, states):
+        return states[:, -1, :1]
+
+    ends = mixture.intervals(last_biomass)[:, 0]
+    drawn = last_biomass(*mixture.draw(40_000, np.random.default_rng(0)))
+    assert np.percentile(drawn, [2.5, 97.5]) == pytest.approx(ends, abs=0.02 * np.ptp(ends))
+    assert np.ptp(ends) > 2 * 1.96 * posterior.spreads(last_biomass)[0]

@@ -20,6 +20,7 @@ from littoral.assessment.advice import (
 )
 from littoral.assessment.managers import Refitter, Shortcut, Truth
 from littoral.assessment.result import Assessment
+from littoral.assessment.statespace.averaging import averaged
 from littoral.assessment.statespace.posterior import Posterior, next_years_catch
 from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
@@ -69,6 +70,7 @@ class ClosedLoop(Model):
             )
         self.data, self.settings = assessment.data, assessment.settings
         self.posterior: Posterior = replace(assessment.fit.posterior)
+        self._possible = averaged(self.posterior)
         self._doubts = (
             (
                 f"The assessment behind this has the verdict: {assessment.verdict}.",
@@ -172,7 +174,7 @@ class ClosedLoop(Model):
     def _test(self, values: Mapping[str, float]) -> dict[str, Floats | float]:
         # Every rule meets the same stocks, the same good and bad years, and the same errors.
         stock_draws, manager_draws = np.random.default_rng(int(values[SEED])).spawn(2)
-        truth = Truth(self.posterior, int(values["replicates"]), stock_draws)
+        truth = Truth(self._possible, int(values["replicates"]), stock_draws)
         blind = RULES[int(values["rule"])] == "fixed catch" or values["assessor"]
         manager = (
             Shortcut(self.posterior, truth, manager_draws)

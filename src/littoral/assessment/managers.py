@@ -8,6 +8,7 @@ import numpy as np
 from littoral.assessment.data import CatchData
 from littoral.assessment.fit import Histories
 from littoral.assessment.settings import Settings
+from littoral.assessment.statespace.averaging import Mixture
 from littoral.assessment.statespace.kernel import DT, SERIES, STEPS
 from littoral.assessment.statespace.likelihood import Likelihood
 from littoral.assessment.statespace.method import continued
@@ -21,9 +22,10 @@ _ERROR_MEMORY = 0.7
 
 
 class Truth:
-    def __init__(self, posterior: Posterior, count: int, generator: np.random.Generator) -> None:
-        self.thetas, states = posterior.draw(count, generator)
-        self.stock, self._generator = posterior.histories(self.thetas, states[:, -2:]), generator
+    def __init__(self, mixture: Mixture, count: int, generator: np.random.Generator) -> None:
+        self.thetas, states = mixture.draw(count, generator)
+        self.stock = mixture.parts[0].histories(self.thetas, states[:, -2:])
+        self._generator = generator
         self.first_biomass, self.first_fishing = (
             self.stock.biomass[:, -1],
             self.stock.fishing[:, -1],

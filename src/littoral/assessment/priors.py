@@ -46,13 +46,14 @@ _SPICT = {
     "depletion": Prior(math.exp(-0.2234), 10),
     "first f": Prior(math.exp(-0.2234), 10),
 }
-# JABBA's default medians, with spreads at least doubled so that the data have the last word.
+# JABBA's medians (for the process error, its fixed value), with
+# spreads at least doubled so that the data have the last word.
 # That of K is added by `choose_priors`, since it depends on the catches.
 _DEFAULT = _SPICT | {
     "r": Prior(0.2, 1),
     "depletion": Prior(0.9, 0.5),
     "shape": Prior(2, 0.7),
-    "process error": Prior(0.05, 1),
+    "process error": Prior(0.1, 1),
     "catch error": Prior(0.1, 1),
     "index error": Prior(0.1, 1.5),
 }

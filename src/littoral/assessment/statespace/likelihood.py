@@ -4,6 +4,7 @@ The search runs over ln MSY, ln K, ln n, the two process deviations, and ln q an
 series, with catches in units of their largest and each other series over its first value.
 """
 
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -62,7 +63,7 @@ class Likelihood:
         """It takes its scale from `like`. If `steadied`, the catch error is all but fixed."""
         self.catch_scale: float
         self.steadied: bool = like.steadied if like else steadied
-        self.indices = fittable_indices(data)
+        self.indices, self.prior_set = fittable_indices(data), settings.priors
         self.catch_scale, self.years = (
             like.catch_scale if like else float(np.nanmax(data.catch)),
             len(data.years),
@@ -145,6 +146,12 @@ class Likelihood:
         }
         for name, prior in self.priors.items():
             yield from (replace(term, name=name, prior=prior) for term in forms.get(name, ()))
+
+    def holding(self, at: int, value: float) -> "Likelihood":
+        """The same, with one more parameter fixed."""
+        held = copy.copy(self)
+        held.fixed, held.free = self.fixed | {at: value}, self.free[self.free != at]
+        return held
 
     def for_kernel(self, theta: Floats) -> Floats:
         inner = theta.copy()

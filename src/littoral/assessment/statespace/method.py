@@ -11,6 +11,7 @@ from littoral.assessment.fit import Check, Fit, IndexFit, Resamples
 from littoral.assessment.priors import Prior
 from littoral.assessment.settings import Settings
 from littoral.assessment.statespace import checks
+from littoral.assessment.statespace.averaging import averaged
 from littoral.assessment.statespace.checks import Belief
 from littoral.assessment.statespace.kernel import CHANGE, PROCESS, SERIES, SHAPE, SIZE, STEPS
 from littoral.assessment.statespace.likelihood import MSY, Likelihood
@@ -23,7 +24,6 @@ STEPS_PER_YEAR = STEPS
 INTENSITIES = (0.0, 0.5, 1.0, 2.0, 3.0)
 # K in largest catches, and r: a middling stock, a small quick one and a large slow one.
 _STARTS = ((8, 0.4), (3, 1.2), (40, 0.1))
-_Z = 1.959964
 
 
 def fit(data: CatchData, settings: Settings, near: Fit | None = None) -> Fit:
@@ -82,10 +82,10 @@ def continued(likelihood: Likelihood, earlier: Optimum) -> Optimum:
 
 
 def resample(data: CatchData, settings: Settings, fitted: Fit) -> Resamples:
-    """Intervals are Wald's on the log scale; the draws serve the bands, chances and projections."""
+    """Intervals are taken on the log scale; the draws serve the bands, chances and projections."""
     posterior: Posterior = fitted.posterior
-    generator = np.random.default_rng(settings.seed)
-    draws = posterior.histories(*posterior.draw(settings.bootstrap, generator))
+    mixture, generator = averaged(posterior), np.random.default_rng(settings.seed)
+    draws = posterior.histories(*mixture.draw(settings.bootstrap, generator))
 
     def logs(thetas: Floats, states: Floats) -> Floats:
         found = quantities(data, posterior.histories(thetas, states), settings)
@@ -95,13 +95,14 @@ def resample(data: CatchData, settings: Settings, fitted: Fit) -> Resamples:
             )
 
     best = quantities(data, fitted.best, settings)
-    intervals = {}
-    for (name, value), spread in zip(best.items(), posterior.spreads(logs), strict=True):
-        shift, reach = float(name == "intensity"), math.exp(min(_Z * spread, 700))
-        intervals[name] = (
-            float(value[0] + shift) / reach - shift,
-            float(value[0] + shift) * reach - shift,
-        )
+    with np.errstate(all="ignore"):
+        ends = np.exp(mixture.intervals(logs).clip(max=700)) - [
+            name == "intensity" for name in best
+        ]
+    intervals = {
+        name: (float(min(lower, value[0])), float(max(upper, value[0])))
+        for (name, value), lower, upper in zip(best.items(), *ends, strict=True)
+    }
     return Resamples(draws, 0.0, intervals)
 
 

@@ -86,8 +86,8 @@ class Posterior:
         )
         return thetas, states
 
-    def draw(self, count: int, generator: np.random.Generator) -> tuple[Floats, Floats]:
-        return self.displaced(generator.standard_normal((count, len(self.likelihood.free) + 2)))
+    def at_best(self, measure: Callable[[Floats, Floats], Floats]) -> Floats:
+        return measure(self.optimum.theta[None], self.optimum.states[None, self.steps])[0]
 
     def spreads(self, measure: Callable[[Floats, Floats], Floats]) -> Floats:
         """Standard errors, by the delta method, of what `measure` gives for each row."""

@@ -20,8 +20,9 @@ _STATE_SPACE = (
     "fishing mortality wanders, and catches and indices are seen with lognormal error. The "
     "states are integrated "
     "out by Laplace's approximation. MSY, Bmsy and Fmsy allow for the noise in growth.",
-    "Intervals are Wald's, on the log scale. Bands, chances and projections come from draws with "
-    "the same spread. "
+    "Intervals are normal on the log scale, averaged over the process error and widened for "
+    "the length of the series; with SPiCT's priors they are plain Wald intervals, as there. "
+    "Bands, chances and projections come from draws with the same spread. "
     "None of them allows for the model itself being wrong.",
 )
 
