@@ -124,7 +124,9 @@ class _Search:
         return front[np.unique(np.searchsorted(along, np.linspace(0, along[-1], most)))]
 
     def nudge(self, parents: Ints, count: int, widest: float) -> None:
-        sizes = widest * 10 ** self.generator.uniform(-2, 0, (count, 1))
+        # A small batch cannot afford to try steps of many sizes.
+        decades = min(np.log10(count) + 0.3, 2)
+        sizes = widest * 10 ** self.generator.uniform(-decades, 0, (count, 1))
         steps = sizes * self.generator.normal(size=(count, len(self.space)))
         self.attempt(np.clip(self.cube[self.generator.choice(parents, count)] + steps, 0, 1))
 
@@ -189,11 +191,11 @@ def find_optimum(
     search = _Search(study, workers, space, goals, conditions, seed)
     search.attempt(space.spread(int(0.4 * budget), seed))
     search.evolve(int((0.2 if against else 0.4) * budget))
-    rounds = int(np.clip(budget / 40, 2, 25))
+    rounds = int(np.clip(budget / 20, 4, 25))
     batch = max((budget - len(search.cube)) // rounds, 1)
-    for widest in np.geomspace(0.1, 0.01 if against else 1e-3 / rounds**2, rounds):
+    for widest in np.geomspace(0.1, 0.01 if against else 0.1 * 0.64**rounds, rounds):
         front = search.front(batch) if against else np.empty(0, int)
-        search.nudge(front if len(front) else search.leaders(3), batch, widest)
+        search.nudge(front if len(front) else search.leaders(min(3, batch // 4 + 1)), batch, widest)
 
     allowed, leader = search.breach == 0, search.leaders(1)
     best = next(iter(search.policies(leader[allowed[leader]])), None)
