@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` answers at once.
 """
 
+import gc
 import io
 import os
 import sys
@@ -61,6 +62,8 @@ def _options(
 def main() -> None:
     # Our own threads fill the cores, and the matrices are small: BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Libraries make many lasting objects as they load; searching them for cycles is wasted time.
+    gc.set_threshold(100_000, 20, 20)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's code page lacks must not cost the user their answer.
         sys.stdout.reconfigure(errors="replace")
@@ -76,4 +79,5 @@ def main() -> None:
             )
             # Files are in order by now; do not wait for kernels that are still running.
             os._exit(_INTERRUPTED)
+        gc.freeze()
         raise
