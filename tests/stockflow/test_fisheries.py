@@ -82,3 +82,20 @@ def test_conformance(reference):
     assert sum(verdict == "pass" for _, verdict, _ in results.values()) >= 146
     fisheries = conformance["fisheries"](reference / "stock-flow/fishery-models")
     assert set(fisheries.values()) == {("pass", "")}
+
+
+def test_a_listing_without_a_step_gets_one_that_works(tmp_path):
+    listing = "init Fish = 100\nflow Fish = -dt*loss\naux loss = 0.15 * Fish^1.5\n"
+    (path := tmp_path / "listing.txt").write_text(listing)
+    run = littoral.run(path)
+    assert (run.time[1], "the step is 0.5" in run.warnings[-1]) == (0.5, True)
+    path.write_text(listing + "spec dt = 1\n")
+    with pytest.raises(littoral.InputError, match="not finite at time 1"):
+        littoral.run(path)
+
+
+def test_the_published_powersim_listing(reference):
+    if not (paper := reference.parent / "papers/supriatna-husniah-anggriani.txt").exists():
+        pytest.skip("the paper is not beside the reference collection")
+    outcomes = littoral.run(paper).outcomes
+    assert (outcomes["MSY"], outcomes["MSY_1"]) == pytest.approx((1_695_760, 1_593_841), abs=0.5)

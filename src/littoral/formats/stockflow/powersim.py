@@ -6,6 +6,7 @@ from typing import Literal
 
 from littoral.core.errors import InputError
 from littoral.formats.stockflow import assembly
+from littoral.formats.stockflow.assumed_step import with_workable_step
 from littoral.formats.stockflow.dialect import Scope
 from littoral.formats.stockflow.naming import Names, spelling_key
 from littoral.formats.stockflow.parser import parse
@@ -46,7 +47,8 @@ def read_powersim(text: str) -> Definition:
         if variable.kind == "stock" and ("flow", key) not in seen
     )
     clock = _clock(specs, scope)
-    return assembly.assemble(list(variables.values()), clock, scope.warnings)
+    definition = assembly.assemble(list(variables.values()), clock, scope.warnings)
+    return definition if "dt" in specs else with_workable_step(definition)
 
 
 def _equation(statement: Statement, scope: Scope) -> Expression:
