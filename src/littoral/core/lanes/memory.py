@@ -10,6 +10,8 @@ from littoral.core.lanes.values import Count, Lanes, Mask
 if TYPE_CHECKING:
     from littoral.core.lanes.function import Function
 
+_ITEMS_IN_A_CACHE_LINE = 8
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Array:
@@ -31,6 +33,12 @@ class Array:
 
     def __setitem__(self, position: Count | int, value: Lanes | float) -> None:
         self.function.write(f"store {self.function.lanes(value)}, {self + position}, align 8")
+
+    def prefetch(self, position: Count | int) -> None:
+        """Ask for the lanes from here on to be cached. Any position is safe."""
+        for item in range(0, self.function.width, _ITEMS_IN_A_CACHE_LINE):
+            operands = [self + position + item, "i32 0", "i32 2", "i32 1"]
+            self.function.write(self.function.invoke("void", "llvm.prefetch.p0", operands))
 
     def shared(self, position: Count | int) -> Lanes:
         """One item, in every lane."""

@@ -49,6 +49,7 @@ PLANE_COUNT = 29
 SETTINGS = ("dt", "limit", "seed", "step")
 MOST_LEAVING = 0.9
 _RISK_RANGE = 100.0
+_CACHED_VALUES = 30_000
 
 
 def coral_growth(algae: Any, limit: Any) -> Any:
@@ -138,6 +139,10 @@ class _Writer:
     def _feed(self) -> None:
         function = self.function
         with function.repeat(self.groups) as group:
+            # A large map outgrows the cache, and these are too many streams for it to foresee.
+            with function.when(function.count(_CACHED_VALUES) < self.groups * self.size):
+                for name in FIELDS:
+                    self.fields.prefetch(self.field(name, group) + WIDTH)
             size, search = self.work[self.scratch(group, 2)], self.get("search", group)
             relative, hunting = size * self.get("per_share", group), size * search
             x = self.constant("import_vulnerability", group)
