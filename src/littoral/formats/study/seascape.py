@@ -63,7 +63,12 @@ class SeascapeKeys(StudyKeys, WebKeys, EquationKeys):
                 parse_equation,
                 externals=readings,
             )
-        return Seascape(web_model, self._site(web_model, context), sectors, self.outcomes)
+        site = self._site(web_model, context)
+        self.scenarios = self.scenarios or {
+            name: {f"{reserve.name}.fishing": state for reserve in site.reserves}
+            for name, state in (("no reserve", "open"), ("reserve", "closed"))
+        }
+        return Seascape(web_model, site, sectors, self.outcomes)
 
     def _site(self, web_model: WebModel, context: Context) -> Site:
         names, chart = web_model.names, self.map.chart(context, web_model.web, self.file)
