@@ -24,8 +24,10 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def chance(share: float) -> str:
+def chance(share: float, draws: float = math.inf) -> str:
     """A share of random draws. That none of them showed a thing does not rule it out."""
+    if draws < 100 and not math.isnan(share):
+        return f"{share:.0%} of only {draws} runs"
     return percent(min(max(share, 0.001), 0.999))
 
 

@@ -3,7 +3,7 @@ import { element, field, keys, notice, number, offer, table } from "./dom.js";
 import { Runner, showDownloads } from "./server.js";
 import { sharedPicker } from "./sources.js";
 
-const CLASSES = [["Unacceptable", "#e9b79b"], ["Acceptable", "#fbf0b8"], ["Superior", "#5fbfa3"]];
+const CLASSES = [["Unacceptable", "#dd946b"], ["Acceptable", "#fbf0b8"], ["Superior", "#5fbfa3"]];
 const [FRAGILE, FAILED] = ["#1c273348", "#ffffff"];
 
 function axisChooser(fieldset) {
@@ -28,11 +28,16 @@ function axisChooser(fieldset) {
 }
 
 function picture({ values, classes, fragile }) {
+  // Within a class, lower values are paler, so that a map of one class still shows its slopes.
+  const sorted = Float64Array.from(values.flat().filter((value) => value !== null)).sort();
+  const [low, high] = [sorted[Math.floor(0.05 * sorted.length)], sorted.at(-1)];
+  const veil = (value) => `rgb(255 255 255 / ${(0.8 * (high - Math.max(value, low))) / (high - low || 1)})`;
   const canvas = element("canvas", { width: values.length, height: values[0].length });
   const pen = canvas.getContext("2d");
   values.forEach((column, across) =>
     column.forEach((value, up) => {
-      for (const colour of [value === null ? FAILED : CLASSES[classes[across][up]][1], ...(fragile[across][up] ? [FRAGILE] : [])]) {
+      const coats = value === null ? [FAILED] : [CLASSES[classes[across][up]][1], veil(value)];
+      for (const colour of fragile[across][up] ? [...coats, FRAGILE] : coats) {
         pen.fillStyle = colour;
         pen.fillRect(across, canvas.height - 1 - up, 1, 1);
       }
@@ -64,7 +69,7 @@ function policyMap(sweep, onPick) {
     onPick({ [xName]: across, [yName]: up });
   };
   const legend = keys([...[...CLASSES].reverse(), ["Fragile", FRAGILE]]);
-  legend.append(element("span", {}, "★ Best"), element("span", {}, "● Most robust"), element("span", {}, "White: failed"));
+  legend.append(element("span", {}, "★ Best"), element("span", {}, "● Most robust"), element("span", {}, "Paler: lower. White: failed"));
   return [svg, legend];
 }
 

@@ -106,7 +106,9 @@ def kobe(result: Assessment, figure: Figure) -> None:
     kobe_ground(axes, max(2.0, 1.1 * np.nanmax(biomass)), max(2.0, 1.25 * np.nanmax(fishing)))
     if (draws := result.draws) is not None:
         ends = draws.relative_biomass[:_MOST_DOTS, -1], draws.relative_fishing[:_MOST_DOTS, -1]
-        axes.plot(*ends, ".", color=BLUE, alpha=0.3, markersize=3, label=f"{years[-1]}, bootstrap")
+        axes.plot(
+            *ends, ".", color=BLUE, alpha=0.3, markersize=3, label=f"{years[-1]}, other draws"
+        )
     axes.plot(biomass, fishing, "o-", color=INK, linewidth=0.8, markersize=2.5)
     for at, marker, colour in ((0, "s", "white"), (-1, "o", ORANGE)):
         look: dict[str, Any] = {"color": INK, "markerfacecolor": colour, "markersize": 8}

@@ -38,9 +38,12 @@ def document(sample: Sample) -> Document:
     ]
     for condition, chances in zip(sample.conditions, sample.limits.values(), strict=True):
         ending = " at the end" if condition.measure.name in model.series else ""
-        words = f"The chance that {condition}{ending} is {chance(chances['chance'])}"
+        words = f"The chance that {condition}{ending} is {chance(chances['chance'], sample.runs)}"
         if chances["chance_counting_failures"] != chances["chance"]:
-            words += f", or {chance(chances['chance_counting_failures'])} if failed runs count"
+            words += (
+                f", or {chance(chances['chance_counting_failures'], sample.runs)} if "
+                "failed runs count"
+            )
         summary.append(words + ".")
     if sample.sensitivity:
         shares = [
@@ -61,7 +64,7 @@ def document(sample: Sample) -> Document:
             (
                 scenario,
                 name,
-                chance(one["chance_higher"]),
+                chance(one["chance_higher"], sample.runs),
                 *(figure(one[f"difference_{key}"], 3) for key in ("p5", "median", "p95")),
             )
             for scenario, outcomes in sample.scenarios.items()
