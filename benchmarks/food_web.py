@@ -107,8 +107,9 @@ def on_map(folder: Path) -> None:
         littoral.load(name, settings={"years": 3, "settling years": 0})
         for name in ("reef-bay", larger)
     ]
-    small, large = (seconds(lambda s=one: littoral.run(s), 3) for one in studies)
-    show("ten times the cells", f"{large / small:.1f} times the time")
+    pairs = [[seconds(lambda s=one: littoral.run(s), 1) for one in studies] for _ in range(7)]
+    low, middle, high = np.percentile([large / small for small, large in pairs], [0, 50, 100])
+    show("ten times the cells", f"{middle:.1f} times the time ({low:.1f} to {high:.1f})")
     show_command("ten times the cells, 30 years, whole command", "run", larger)
 
 

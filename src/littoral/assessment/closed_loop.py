@@ -198,10 +198,11 @@ class ClosedLoop(Model):
             manager.observe()
         caught, status = np.array(catches), np.array(statuses)
         below, mean_catch = (status < values["limit"]).mean(axis=1), caught[1:].mean(axis=0)
+        change = np.abs(np.diff(caught[1:], axis=0)).mean()
         return {
             "yield": mean_catch.mean(),
             "risk": below[1:].max(),
-            "variability": np.abs(np.diff(caught[1:], axis=0)).mean() / (mean_catch.mean() or 1),
+            "variability": round(change / (mean_catch.mean() or 1), 12),
             "final status": np.median(status[-1]),
             "low yield": np.percentile(mean_catch, 10),
             "failed assessments": np.mean(failures),

@@ -69,12 +69,14 @@ def _bounds(
 
 def _least_nearby(values: NDArray[np.generic], reach: tuple[int, ...]) -> NDArray[np.float64]:
     """The least value within reach. Spans double at each pass, so a wide reach stays cheap."""
-    least = np.array(values)
+    least, spare = np.array(values), np.empty_like(values)
     for axis, steps in enumerate(reach):
-        along, covered = np.moveaxis(least, axis, 0), 0
+        along, ahead, covered = np.moveaxis(least, axis, 0), np.moveaxis(spare, axis, 0), 0
         while covered < steps:
             shift = min(covered + 1, steps - covered)
-            np.minimum(along[:-shift], along[shift:], out=along[:-shift])
-            np.minimum(along[shift:], along[:-shift], out=along[shift:])
+            np.minimum(along[:-shift], along[shift:], out=ahead[:-shift])
+            ahead[-shift:] = along[-shift:]
+            np.minimum(ahead[shift:], ahead[:-shift], out=along[shift:])
+            along[:shift] = ahead[:shift]
             covered += shift
     return least

@@ -30,8 +30,8 @@ function axisChooser(fieldset) {
 function picture({ values, classes, fragile }) {
   // Within a class, lower values are paler, so that a map of one class still shows its slopes.
   const sorted = Float64Array.from(values.flat().filter((value) => value !== null)).sort();
-  const [low, high] = [sorted[Math.floor(0.05 * sorted.length)], sorted.at(-1)];
-  const veil = (value) => `rgb(255 255 255 / ${(0.8 * (high - Math.max(value, low))) / (high - low || 1)})`;
+  const rank = new Map([...sorted].map((value, at) => [value, (at + 1) / sorted.length]));
+  const veil = (value) => `rgb(255 255 255 / ${0.85 * (1 - rank.get(value) ** 2)})`;
   const canvas = element("canvas", { width: values.length, height: values[0].length });
   const pen = canvas.getContext("2d");
   values.forEach((column, across) =>

@@ -275,7 +275,7 @@ class Seascape(Model):
         ).any():
             found.append(
                 f"{self.web_model.accounts.named(fast)} would cross more than a cell in a step, "
-                "and is held to that. A smaller time step lifts the limit."
+                "so movement is held to that. A smaller time step lifts the limit."
             )
         return tuple(found)
 
