@@ -22,6 +22,6 @@ def with_workable_step(definition: Definition) -> Definition:
             break
         if step == _STEPS[0]:
             break
-        warning = f"With a step of 1 the values do not stay finite, so the step is {step:g} instead."
+        warning = f"At a step of 1 the values do not stay finite, so the step is {step:g}."
         return replace(trial, warnings=(*trial.warnings, warning))
     return definition

@@ -1,7 +1,6 @@
 """Rpath's two stanza tables: one of species, and one of their stages."""
 
 import math
-
 from dataclasses import replace
 
 from littoral.core.errors import InputError
@@ -44,7 +43,11 @@ def _stanza_set(
     if not marked:
         draft.notes.append(f'No stage of "{name}" is marked as leading, so the oldest leads.')
     if not 0 < (exponent := species.number(row, species.find("vbgfd"), 2 / 3)) < 1:
-        raise InputError(f"VBGF_d cannot be {exponent:g}.", "Give a value between 0 and 1, usually 2/3.", species.at(row))
+        raise InputError(
+            f"VBGF_d cannot be {exponent:g}.",
+            "Give a value between 0 and 1, usually 2/3.",
+            species.at(row),
+        )
     leading = marked[-1] if marked else len(rows) - 1
     return StanzaSet(
         name=name,
