@@ -111,6 +111,8 @@ def tidy(axes: Axes, title: str = "") -> None:
     for axis in (axes.xaxis, axes.yaxis):
         style.amounts(axis)
     axes.locator_params(nbins=4)
+    if all(1500 < end < 2500 for end in axes.get_xlim()):
+        axes.xaxis.set_major_formatter(lambda year, _: f"{year:.8g}")
 
 
 def panel_inches(count: int) -> tuple[float, float]:

@@ -62,7 +62,8 @@ def comparison_document(comparison: Comparison) -> Document:
         )
         for scenario, outcomes in comparison.scenarios.items()
     ]
-    table = Table(("Scenario", names[0], "Change", *names[1:]), rows)
+    meanings = [f"{name}: {about}." for name in names if (about := model.outcomes[name].about)]
+    table = Table(("Scenario", names[0], "Change", *names[1:]), rows, " ".join(meanings))
 
     def sections() -> Iterator[Section]:
         changes = [

@@ -60,7 +60,17 @@ def _summary(sweep: Sweep) -> list[Block]:
             f"class. After such a slip the best policy may {after[0]}, and the most "
             f"robust {after[1]}."
         )
+    if ends := [name for name in sweep.slips if _at_open_end(sweep, name, best.parameters[name])]:
+        words += (
+            f" The best is at an end of the range of {listed(ends)}; a wider one may do better."
+        )
     return [common.policy_table(model, policies, [sweep.outcome]), words]
+
+
+def _at_open_end(sweep: Sweep, name: str, value: float) -> bool:
+    axis, parameter = sweep.grid.axes[name], sweep.study.model.parameters[name]
+    at_end = len(axis) > 2 and value in (axis.min(), axis.max())
+    return at_end and not parameter.choices and parameter.low < value < parameter.high
 
 
 def _sections(sweep: Sweep) -> Iterator[Section]:
@@ -78,7 +88,11 @@ def _sections(sweep: Sweep) -> Iterator[Section]:
     )
     inches = (7.2, 3.8) if len(moving) == 1 else common.panel_inches(len(moving))
     blocks: list[Block] = [Chart("curves", caption, partial(_curves, sweep, moving), inches)]
-    others = [name for name in sweep.study.model.shown_outcomes if name != sweep.outcome][:9]
+    others = [
+        name
+        for name in sweep.study.model.shown_outcomes
+        if name != sweep.outcome and np.isfinite(sweep.best.outcomes[name])
+    ][:9]
     if len(moving) == 1 and others:
         draw = partial(_other_outcomes, sweep, moving[0], others)
         blocks.append(
