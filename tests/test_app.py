@@ -7,13 +7,20 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import fields
 
+import numpy as np
+import pandas as pd
 import pytest
 from starlette.testclient import TestClient
 from stocks import simulate
+from typer.main import get_command
 
 import littoral
+from littoral.app.flags import as_flags
 from littoral.app.server import make_app
+from littoral.cli import app
+from littoral.formats.catch.options import ReadOptions
 
 SCREENSHOTS = os.environ.get("LITTORAL_SCREENSHOTS")
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -175,6 +182,90 @@ def test_assess(page, cli, tmp_path, monkeypatch):
     with page.expect_download() as download:
         page.click("#assess >> text=Download report")
     assert "Kobe plot" in download.value.path().read_text()
+
+
+def drop(page, table, name="landings.csv"):
+    content = table.to_csv(index=False).encode()
+    page.set_input_files("#assess [type=file]", {"name": name, "mimeType": "", "buffer": content})
+
+
+def marked_flags(page):
+    page.wait_for_selector("#assess .wanted")
+    return set(page.locator("#assess .wanted code:visible").all_inner_texts())
+
+
+def test_every_reading_flag_has_a_control(page):
+    drop(page, simulate())
+    page.wait_for_selector("[name=catch_column]")
+    assert not page.is_visible("[name=bridge_gaps]")
+    controls = page.locator(".reading .option").evaluate_all(
+        "rows => rows.map(row => [row.querySelector('[name]').name, "
+        "row.querySelector('code').textContent])"
+    )
+    flags = {option.name: option.opts[0] for option in get_command(app).commands["assess"].params}
+    assert dict(controls) == {field.name: flags[field.name] for field in fields(ReadOptions)}
+    assert all([flag] == list(as_flags({name: True})) for name, flag in controls)
+
+
+def test_a_messages_remedies_are_at_hand_and_reach_the_command(page, cli, tmp_path, monkeypatch):
+    north = simulate(noise=0.1, years=20).assign(area=HOSTILE, CV=np.linspace(10, 30, 20))
+    north["Commercial catch"] = north["Recreational catch"] = north.pop("catch") / 2
+    north = north[north.year != 2000]
+    drop(page, pd.concat([north, north.assign(area="South", index=1.0)]))
+    assert {"--by", "--where", "--sum-rows"} <= marked_flags(page)
+    assert page.is_disabled("#assess .go")
+    page.select_option("[name=where]", "area")
+    page.fill("[name=where_value]", page.get_attribute(".option datalist option", "value"))
+    page.keyboard.press("Enter")
+    page.select_option("[name=catch_column]", "Commercial catch")
+    page.click("text=+ add a column to it >> visible=true")
+    page.locator("[name=catch_column]").last.select_option("Recreational catch")
+    page.select_option("[name=se_scale]", "percent")
+    page.check(".wanted [name=bridge_gaps]")
+    page.wait_for_selector("#assess .go:enabled")
+    page.click("text=Change the fit")
+    page.select_option("[name=resilience]", "medium")
+    page.select_option("[name=initial_depletion]", "given")
+    page.fill("[name=initial_depletion_share]", "0.9")
+    page.select_option("[name=prior]", "catch error")
+    page.fill("[name=prior_value]", "0.05,0.1")
+    page.click("#assess .go")
+    assert shlex.split(page.inner_text("#assess .downloads code"))[3:-2] == [
+        "--catch-column=Commercial catch+Recreational catch",
+        f"--where=area={HOSTILE}",
+        "--bridge-gaps",
+        "--se-scale=percent",
+        "--resilience=medium",
+        "--initial-depletion=0.9",
+        "--prior=catch error=0.05,0.1",
+    ]
+    msy = repeated(page, "assess", cli, tmp_path, monkeypatch)["estimates"]["msy"]["value"]
+    assert f"{msy:.4g}" in page.frame_locator("iframe").locator("p").first.inner_text()
+    assert not page.locator("#assess img").count()
+
+
+def test_options_stay_with_a_corrected_table_and_not_with_another(page):
+    table = simulate(years=12)
+    drop(page, pd.concat([table, table]).assign(area=["North"] * 12 + ["South"] * 12))
+    page.check("[name=sum_rows]")
+    page.click("text=Change the fit")
+    page.select_option("[name=initial_depletion]", "estimate")
+    drop(page, pd.concat([table[1:], table[1:]]).assign(area=["North"] * 11 + ["South"] * 11))
+    page.wait_for_selector("text=11 rows in all")
+    assert page.input_value("[name=initial_depletion]") == "estimate"
+    drop(page, table, "another.csv")
+    page.wait_for_selector("text=12 rows in all")
+    assert (page.input_value("[name=initial_depletion]"), page.is_checked("[name=sum_rows]")) == (
+        "",
+        False,
+    )
+
+
+def test_columns_come_from_every_file(client):
+    table = simulate().rename(columns={"index": "zzz"})
+    files = {f"{name}.csv": table[["year", name]].to_csv(index=False) for name in ("catch", "zzz")}
+    columns = finish(client, task="preview", source=upload(client, **files))["view"]["columns"]
+    assert [column["name"] for column in columns] == ["year", "catch", "zzz"]
 
 
 def test_experiment(page, cli, tmp_path, monkeypatch):

@@ -1,5 +1,7 @@
 """What a file holds and how it was read, for a person to check."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,21 +9,27 @@ from littoral.api.assessing import read_source
 from littoral.core.errors import InputError
 from littoral.core.result import plain
 from littoral.formats.catch import Unusable, clean_table
+from littoral.formats.catch.headings import is_known
 from littoral.formats.examples import locate
+from littoral.formats.tables.cells import Cell, Grid
+from littoral.formats.tables.extent import find_tables
+from littoral.formats.tables.numbers import is_missing, is_number
 from littoral.formats.tables.sources import load, text_grid
 
-_ROWS, _COLUMNS, _MOST_NAMES = 8, 16, 300
+_ROWS, _COLUMNS, _MOST_NAMES, _MOST_LABELS = 8, 16, 300, 50
 
 
 def preview_catch(files: list[str], **reading: Any) -> dict[str, Any]:
     """The first rows as they stand and as they were read, or the fault in reading them."""
-    path = locate(files[0])
-    rows, sheets = _first_rows(path, reading.get("sheet"))
-    preview: dict[str, Any] = {"rows": [row[:_COLUMNS] for row in rows[:_ROWS]], "sheets": sheets}
-    cells = dict.fromkeys(cell for row in rows if sum(map(bool, row)) > 1 for cell in row)
-    preview["headers"] = [cell for cell in cells if any(map(str.isalpha, cell)) and len(cell) < 60][
-        :_MOST_NAMES
-    ]
+    loaded = [_grids(locate(file)) for file in files]
+    grids = [grid for found, _ in loaded for grid in found]
+    sheets = [sheet for _, names in loaded for sheet in names]
+    grids = [grid for grid in grids if grid.origin.title == reading.get("sheet")] or grids
+    preview: dict[str, Any] = {
+        "rows": _first_rows(grids[0]) if grids else [],
+        "sheets": list(dict.fromkeys(sheets)),
+        "columns": _columns(grids),
+    }
     try:
         found = read_source(files, **reading)
     except InputError as error:
@@ -41,16 +49,37 @@ def preview_catch(files: list[str], **reading: Any) -> dict[str, Any]:
     }
 
 
-def _first_rows(path: Path, sheet: str | None) -> tuple[list[list[str]], list[str]]:
+def _grids(path: Path) -> tuple[list[Grid], list[str]]:
+    """A file's cells, and its sheets' names. Any fault is left for the reader to report."""
     try:
         content = load(path)
-        grids = [text_grid(content, path)] if isinstance(content, str) else content
+        if isinstance(content, str):
+            return [text_grid(content, path)], []
     except InputError:
         return [], []
-    names = [] if isinstance(content, str) else [grid.origin.title for grid in grids]
-    shown = grids[names.index(sheet)] if sheet in names else next(iter(grids), None)
-    rows = shown.rows[:40] if shown else []
+    return content, [grid.origin.title for grid in content]
+
+
+def _first_rows(grid: Grid) -> list[list[str]]:
     return [
-        [f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row.cells]
-        for row in rows
-    ], names
+        [f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row.cells[:_COLUMNS]]
+        for row in grid.rows[:_ROWS]
+    ]
+
+
+def _columns(grids: Sequence[Grid]) -> list[dict[str, Any]]:
+    """Under the names that the reader knows them by, each with the words that it holds."""
+    held: dict[str, dict[Cell, None]] = {}
+    for grid in grids:
+        with suppress(InputError):
+            for table in find_tables(grid, is_known):
+                for name, cells in table.columns.items():
+                    held.setdefault(name, {}).update(dict.fromkeys(cells))
+    return [
+        {"name": name, "labels": _labels(list(held[name]))} for name in list(held)[:_MOST_NAMES]
+    ]
+
+
+def _labels(cells: Sequence[Cell]) -> list[str]:
+    texts = (cell for cell in cells[:_MOST_LABELS] if isinstance(cell, str))
+    return [text for text in texts if not (is_missing(text) or is_number(text))]

@@ -10,19 +10,18 @@ import littoral
 from littoral.api.derived_studies import as_toml, reserve_study, study_on
 from littoral.api.previews import preview_catch
 from littoral.app import views
+from littoral.app.flags import as_flags
 from littoral.app.jobs import Done
 from littoral.app.workspace import Workspace
+from littoral.assessment.priors import MEANINGS
 from littoral.core.progress import Progress
 from littoral.formats.study.reading import build_study
 from littoral.formats.study.schema import Context
 
 Settings = dict[str, float | str]
+Reading = dict[str, bool | str | list[str] | list[tuple[str, str]]]
+FitOption = Literal["method", "shape", "resilience", "initial_depletion", "index_time", "prior"]
 _STUDY, _CHOSEN = "littoral-study.toml", "chosen"
-_READING_FLAGS = {
-    "index_columns": "index-column",
-    "se_columns": "se-column",
-    "ignore_columns": "ignore-column",
-}
 
 
 class Task(BaseModel):
@@ -51,7 +50,7 @@ class Task(BaseModel):
 
 class Preview(Task):
     task: Literal["preview"]
-    reading: dict[str, str | list[str]] = Field(default_factory=dict)
+    reading: Reading = Field(default_factory=dict)
 
     def do(self, workspace: Workspace, progress: Progress) -> Done:
         view = preview_catch([str(path) for path in workspace.files(self.source)], **self.reading)
@@ -60,6 +59,7 @@ class Preview(Task):
             view
             | {
                 "notes": notes,
+                "priors": list(MEANINGS),
                 "problem": view["problem"] and workspace.shown(self.source, view["problem"]),
             }
         )
@@ -67,23 +67,15 @@ class Preview(Task):
 
 class Assess(Task):
     task: Literal["assess"]
-    reading: dict[str, str | list[str]] = Field(default_factory=dict)
-    fit: dict[
-        Literal["method", "shape", "resilience", "initial_depletion", "index_time"], float | str
-    ] = Field(default_factory=dict)
+    reading: Reading = Field(default_factory=dict)
+    fit: dict[FitOption, float | str | dict[str, str]] = Field(default_factory=dict)
 
     def do(self, workspace: Workspace, progress: Progress) -> Done:
         files = workspace.files(self.source)
         options: dict[str, Any] = {**self.reading, **{str(key): self.fit[key] for key in self.fit}}
         result = littoral.assess(files, progress=progress, **options)
-        flags = [
-            f"--{_READING_FLAGS.get(key, key.replace('_', '-'))}={item}"
-            for key, value in options.items()
-            for item in (value if isinstance(value, list) else [value])
-        ]
-        return self.done(
-            workspace, {}, result, ["assess", *(path.name for path in files), *flags], None
-        )
+        words = ["assess", *(path.name for path in files), *as_flags(options)]
+        return self.done(workspace, {}, result, words, None)
 
 
 class Open(Task):

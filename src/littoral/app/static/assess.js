@@ -1,38 +1,37 @@
-import { element, field, notice, number, offer, table } from "./dom.js";
+import { element, field, notice, number, table } from "./dom.js";
+import { optionControls } from "./options.js";
 import { Runner, showDownloads } from "./server.js";
 import { sourcePicker } from "./sources.js";
 
 export function assess(view, examples) {
   const runner = new Runner(view.querySelector(".status"));
-  const [preview, report, go] = [".preview", "iframe", ".go"].map((part) => view.querySelector(part));
+  const [preview, report, go, downloads] = [".preview", "iframe", ".go", ".downloads"].map((part) => view.querySelector(part));
   const picker = sourcePicker(view, examples, runner, open);
-  let source = null;
+  let source, options, layout;
 
-  function entered(part) {
-    const given = [...view.querySelectorAll(`.${part} [name]`)].filter((input) => input.value !== "");
-    return Object.fromEntries(given.map((input) => [input.name, input.type === "number" ? input.valueAsNumber : input.value]));
-  }
-
-  function clearResult() {
-    report.hidden = true;
-    view.querySelector(".downloads").replaceChildren();
+  function fail(message) {
+    runner.fail(message, ...(options.pointOut(message) ? ["The controls for this are marked on the left."] : []));
   }
 
   function showReading(found) {
-    for (const select of view.querySelectorAll(".column")) offer(select, found.headers, "automatic");
-    offer(field(view, "sheet"), found.sheets, "automatic");
-    if (!field(view, "stock").value) offer(field(view, "stock"), found.stocks.length > 1 ? found.stocks : [], "choose");
-    for (const name of ["sheet", "stock"]) field(view, name).parentNode.hidden = field(view, name).length < 3;
+    options.offer(found);
     const read = found.read?.slice(1).map((row) => row.map((value, column) => (column ? number(value) : value)));
     const tables = [
       found.rows.length ? table(found.rows[0], found.rows.slice(1), "The first rows, as they stand.") : "",
-      read ? table(found.read[0], read, `As they were read: ${found.row_count} rows in all.`) : "",
+      read?.length ? table(found.read[0], read, `As they were read: ${found.row_count} rows in all.`) : "",
     ];
-    preview.lastChild.replaceChildren(notice("plain", found.notes), element("div", { className: "pair" }, ...tables));
+    preview.lastChild.replaceChildren(notice("plain", found.notes), element("div", { className: "tables" }, ...tables));
     Object.assign(preview, { hidden: false, open: true });
     go.disabled = Boolean(found.problem);
-    if (found.problem) runner.fail(found.problem);
-    clearResult();
+    if (found.problem) fail(found.problem);
+    else options.pointOut("");
+    report.hidden = true;
+    downloads.replaceChildren();
+  }
+
+  async function reread() {
+    const found = await runner.run({ task: "preview", source, reading: options.entered("reading") });
+    if (found) showReading(found);
   }
 
   async function open(chosen, name) {
@@ -42,8 +41,13 @@ export function assess(view, examples) {
     if (found.problem && !found.rows.length) return runner.fail(found.problem);
     source = chosen;
     picker.opened(chosen, name);
-    for (const select of view.querySelectorAll(".reading select")) select.value = "";
-    for (const part of view.querySelectorAll("fieldset")) part.hidden = false;
+    // A corrected copy of the same table keeps its options. Another stock must not inherit them.
+    const before = layout;
+    layout = JSON.stringify([name, found.columns.map((column) => column.name)]);
+    if (layout === before) return reread();
+    options = optionControls(view);
+    for (const part of view.querySelectorAll("aside details")) part.open = false;
+    view.querySelector(".setup").hidden = false;
     showReading(found);
   }
 
@@ -52,14 +56,12 @@ export function assess(view, examples) {
     clearTimeout(typing);
     typing = setTimeout(() => target.value.trim() && picker.upload([new File([target.value], "pasted.csv")]), 400);
   };
-  view.querySelector(".reading").onchange = async () => {
-    const found = await runner.run({ task: "preview", source, reading: entered("reading") });
-    if (found) showReading(found);
-  };
-  view.querySelector(".fit").onchange = () => report.classList.add("stale");
+  view.querySelector(".reading").onchange = reread;
+  view.querySelector(".fit").onchange = () => (report.classList.add("stale"), downloads.replaceChildren());
   go.onclick = async () => {
-    const result = await runner.run({ task: "assess", source, reading: entered("reading"), fit: entered("fit") });
+    const result = await runner.run({ task: "assess", source, reading: options.entered("reading"), fit: options.entered("fit") }, fail);
     if (!result) return;
+    options.pointOut("");
     runner.status.replaceChildren(element("div", { className: "working" }, "Drawing the figures", element("progress")));
     report.onload = () => (runner.status.replaceChildren(), report.classList.remove("stale"));
     Object.assign(report, { src: `api/jobs/${result.job}/report.html`, hidden: false });

@@ -17,12 +17,12 @@ export class Runner {
     this.ticket = 0;
   }
 
-  fail(message) {
-    this.status.replaceChildren(notice("bad", [message]));
+  fail(...lines) {
+    this.status.replaceChildren(notice("bad", lines));
   }
 
   // Gives the task's view, or null if it failed, was cancelled, or was overtaken by a newer one.
-  async run(task) {
+  async run(task, fail = (message) => this.fail(message)) {
     const ticket = ++this.ticket;
     const bar = element("progress");
     const cancel = element("button", { className: "cancel" }, "Cancel");
@@ -45,7 +45,7 @@ export class Runner {
       this.status.replaceChildren();
       return { ...state.view, job: state.job };
     } catch (error) {
-      if (ticket === this.ticket) this.fail(error.message);
+      if (ticket === this.ticket) fail(error.message);
       return null;
     }
   }
