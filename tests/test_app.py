@@ -12,6 +12,7 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from starlette.testclient import TestClient
 from stocks import simulate
 from typer.main import get_command
@@ -292,6 +293,54 @@ def test_explore(page, cli, tmp_path, monkeypatch):
     assert [float(value) for value in point.values()] == pytest.approx([0.8, 0.8], abs=0.06)
     best = repeated(page, "explore", cli, tmp_path, monkeypatch)["best"]["outcomes"]["total"]
     assert f"{best:,.2f}" in page.inner_text("#explore .summary")
+
+
+def test_a_map_of_catch_data_starts_the_quick_way(page):
+    page.click("text=Explore")
+    content = simulate(noise=0.1, years=20).to_csv(index=False).encode()
+    page.set_input_files(
+        "#explore [type=file]", {"name": "a.csv", "mimeType": "", "buffer": content}
+    )
+    assert page.wait_for_selector("[name=pace]").input_value() == "shortcut"
+    steps = page.locator("[name=count]")
+    steps.last.fill("3")
+    page.select_option("[name=pace]", "refit")
+    assert (steps.first.input_value(), steps.last.input_value()) == ("4", "3")
+    page.select_option("[name=pace]", "shortcut")
+    page.select_option("[name=outcome]", "risk")
+    assert page.input_value("[name=better]") == "less"
+    page.click("text=Draw the map")
+    link = page.locator("#explore a", has_text="Download study").get_attribute("href")
+    bundle = zipfile.ZipFile(io.BytesIO(page.request.get(page.url + link).body()))
+    assert 'assessor = "shortcut"' in bundle.read("littoral-study.toml").decode()
+
+
+def test_fragile_cells_are_hatched_and_keep_their_colour(page):
+    drawn = page.evaluate("""async () => {
+        const { policyMap } = await import("./policy-map.js");
+        const [svg] = policyMap({
+            axes: [["a", [0, 1]], ["b", [0, 1]]], outcome: "c", sign: 1, values: [[1, 1], [1, 1]],
+            classes: [[2, 2], [2, 2]], fragile: [[false, true], [false, false]],
+        });
+        document.body.append(svg);
+        const [image, hatch] = ["image", ".fragile"].map((part) => svg.querySelector(part));
+        const [all, part] = [image.getBBox(), hatch.getBBox()];
+        const sizes = ["width", "height"].map((side) => part[side] / all[side]);
+        const shares = [part.x - all.x, part.y - all.y, ...sizes];
+        return { shares, picture: image.getAttribute("href") };
+    }""")
+    assert drawn["shares"] == pytest.approx([0, 0, 0.5, 0.5], abs=1e-3)
+    picture = Image.open(io.BytesIO(base64.b64decode(drawn["picture"].partition(",")[2])))
+    assert len(picture.getcolors()) == 1
+
+
+def test_a_series_of_zeros_has_no_negative_axis(page):
+    ticks = page.evaluate("""async () => {
+        const { curves } = await import("./charts.js");
+        const [panel] = curves([["", { time: [0, 1], curves: { chance: [0, 0] } }]]);
+        return [...panel.querySelectorAll("[text-anchor=end]")].map((tick) => tick.textContent);
+    }""")
+    assert (ticks[0], ticks[-1]) == ("0", "1")
 
 
 def test_plan_a_reserve(page, cli, tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from littoral.app.pace import grid_side, quick_choice
 from littoral.core.errors import InputError
 from littoral.core.parameters import Parameter
 from littoral.core.result import plain
@@ -39,7 +40,9 @@ def study_view(study: Study) -> dict[str, Any]:
             },
             "outcomes": list(dict.fromkeys([*model.shown_outcomes, *model.outcomes]))[:300],
             "series": list(model.series)[:_MOST_PARAMETERS],
-            "grid_side": int(np.clip(math.sqrt(3 / model.seconds_per_run), 4, 160)),
+            "less_is_better": [name for name, one in model.outcomes.items() if one.less_is_better],
+            "grid_side": grid_side(model),
+            "quick": quick_choice(model),
         }
     )
 
@@ -89,6 +92,7 @@ def sweep_view(sweep: Sweep) -> dict[str, Any]:
         {
             "axes": list(sweep.grid.axes.items()),
             "outcome": sweep.outcome,
+            "sign": sweep.sign,
             "values": sweep.values(sweep.outcome),
             "classes": sweep.zones.classes,
             "fragile": sweep.zones.fragile,

@@ -25,7 +25,9 @@ function brief(value) {
 function extent(values) {
   const known = values.filter((value) => value !== null);
   const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 1];
-  const margin = Math.max(1e-3 * Math.max(Math.abs(low), Math.abs(high)) - (high - low) / 2, 0) || (high > low ? 0 : 1);
+  // Zero throughout is most often a chance or an amount, which cannot be negative.
+  if (low === 0 && high === 0) return [0, 1];
+  const margin = Math.max(1e-3 * Math.max(Math.abs(low), Math.abs(high)) - (high - low) / 2, 0);
   return [low - margin, high + margin];
 }
 

@@ -10,6 +10,13 @@ export async function request(method, path, body) {
   return answer;
 }
 
+// From the pace so far, once there is enough of it to go by.
+function timeLeft(seconds, share) {
+  if (seconds < 3 || !(share >= 0.02 && share < 1)) return "";
+  const left = (seconds * (1 - share)) / share;
+  return left < 90 ? `, about ${5 * Math.ceil(left / 5)} s left` : `, about ${Math.round(left / 60)} min left`;
+}
+
 // Runs one task at a time for a part of the page, and shows its progress or its error there.
 export class Runner {
   constructor(status) {
@@ -24,7 +31,7 @@ export class Runner {
   // Gives the task's view, or null if it failed, was cancelled, or was overtaken by a newer one.
   async run(task, fail = (message) => this.fail(message)) {
     const ticket = ++this.ticket;
-    const bar = element("progress");
+    const [words, bar, began] = [element("span", {}, "Working"), element("progress"), performance.now()];
     const cancel = element("button", { className: "cancel" }, "Cancel");
     cancel.onclick = () => {
       this.ticket++;
@@ -33,10 +40,11 @@ export class Runner {
     try {
       let state = await request("POST", "api/jobs", task);
       if (state.running && ticket === this.ticket) {
-        this.status.replaceChildren(element("div", { className: "working" }, "Working", bar, cancel));
+        this.status.replaceChildren(element("div", { className: "working" }, words, bar, cancel));
       }
       while (state.running && ticket === this.ticket) {
         if (state.share !== null) bar.value = state.share;
+        words.textContent = `Working${timeLeft((performance.now() - began) / 1000, state.share)}`;
         state = await request("GET", `api/jobs/${state.job}`);
       }
       if (state.running) await request("DELETE", `api/jobs/${state.job}`);
