@@ -262,6 +262,15 @@ def test_options_stay_with_a_corrected_table_and_not_with_another(page):
     )
 
 
+def test_harvest_rules_are_tested_on_the_table_as_it_was_read(client):
+    table = simulate(noise=0.1, years=20).rename(columns={"catch": "zzz"})
+    source = upload(client, **{"a.csv": table.to_csv(index=False)})
+    reading = {"catch_column": "zzz", "where": [["year", "..2007"]]}
+    source = finish(client, task="rules", source=source, reading=reading)["view"]["source"]
+    run = finish(client, task="run", source=source, settings={"assessor": "shortcut"})
+    assert run["view"]["time"][0] == 2007
+
+
 def test_columns_come_from_every_file(client):
     table = simulate().rename(columns={"index": "zzz"})
     files = {f"{name}.csv": table[["year", name]].to_csv(index=False) for name in ("catch", "zzz")}

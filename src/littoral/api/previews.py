@@ -63,7 +63,7 @@ def _grids(path: Path) -> tuple[list[Grid], list[str]]:
 def _first_rows(grid: Grid) -> list[list[str]]:
     return [
         [f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row.cells[:_COLUMNS]]
-        for row in grid.rows[:_ROWS]
+        for row in grid.rows[: _ROWS + 1]
     ]
 
 

@@ -14,14 +14,16 @@ from littoral.app.flags import as_flags
 from littoral.app.jobs import Done
 from littoral.app.workspace import Workspace
 from littoral.assessment.priors import MEANINGS
+from littoral.assessment.result import Assessment
 from littoral.core.progress import Progress
 from littoral.formats.study.reading import build_study
-from littoral.formats.study.schema import Context
+from littoral.formats.study.schema import STUDY_FORMAT, Context
 
 Settings = dict[str, float | str]
 Reading = dict[str, bool | str | list[str] | list[tuple[str, str]]]
 FitOption = Literal["method", "shape", "resilience", "initial_depletion", "index_time", "prior"]
-_STUDY, _CHOSEN = "littoral-study.toml", "chosen"
+Fit = dict[FitOption, float | str | dict[str, str]]
+_STUDY, _RULES, _CHOSEN = "littoral-study.toml", "harvest-rules.toml", "chosen"
 
 
 class Task(BaseModel):
@@ -68,14 +70,32 @@ class Preview(Task):
 class Assess(Task):
     task: Literal["assess"]
     reading: Reading = Field(default_factory=dict)
-    fit: dict[FitOption, float | str | dict[str, str]] = Field(default_factory=dict)
+    fit: Fit = Field(default_factory=dict)
 
     def do(self, workspace: Workspace, progress: Progress) -> Done:
         files = workspace.files(self.source)
         options: dict[str, Any] = {**self.reading, **{str(key): self.fit[key] for key in self.fit}}
         result = littoral.assess(files, progress=progress, **options)
         words = ["assess", *(path.name for path in files), *as_flags(options)]
-        return self.done(workspace, {}, result, words, None)
+        view: dict[str, Any] = {"warnings": [], "testable": False}
+        if isinstance(result, Assessment):
+            view = {"warnings": result.warnings, "testable": result.fit.posterior is not None}
+        return self.done(workspace, view, result, words, None)
+
+
+class Rules(Task):
+    """A new source: the study that tests harvest rules on data read and fitted in this way."""
+
+    task: Literal["rules"]
+    reading: Reading = Field(default_factory=dict)
+    fit: Fit = Field(default_factory=dict)
+
+    def do(self, workspace: Workspace, progress: Progress) -> Done:
+        data = [path.name for path in workspace.files(self.source)]
+        keys = {"format": STUDY_FORMAT, "model": "closed-loop", "data": data}
+        study = as_toml(keys | {"reading": self.reading, "fit": self.fit})
+        files = {path.name: path.read_bytes() for path in workspace.uploaded(self.source)}
+        return Done({"source": workspace.store(files | {_RULES: study.encode()})})
 
 
 class Open(Task):
@@ -151,4 +171,6 @@ class Plan(Task):
         )
 
 
-AnyTask = Annotated[Preview | Assess | Open | RunOnce | Explore | Plan, Field(discriminator="task")]
+AnyTask = Annotated[
+    Preview | Assess | Rules | Open | RunOnce | Explore | Plan, Field(discriminator="task")
+]

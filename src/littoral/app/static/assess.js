@@ -3,11 +3,12 @@ import { optionControls } from "./options.js";
 import { Runner, showDownloads } from "./server.js";
 import { sourcePicker } from "./sources.js";
 
-export function assess(view, examples) {
+// `experimentOn(source, name)` takes the user on to the Experiment view.
+export function assess(view, examples, experimentOn) {
   const runner = new Runner(view.querySelector(".status"));
   const [preview, report, go, downloads] = [".preview", "iframe", ".go", ".downloads"].map((part) => view.querySelector(part));
   const picker = sourcePicker(view, examples, runner, open);
-  let source, options, layout;
+  let source, title, options, layout;
 
   function fail(message) {
     runner.fail(message, ...(options.pointOut(message) ? ["The controls for this are marked on the left."] : []));
@@ -39,7 +40,7 @@ export function assess(view, examples) {
     if (!found) return;
     // What is no table at all cannot be corrected here, so the last one stays.
     if (found.problem && !found.rows.length) return runner.fail(found.problem);
-    source = chosen;
+    [source, title] = [chosen, name];
     picker.opened(chosen, name);
     // A corrected copy of the same table keeps its options. Another stock must not inherit them.
     const before = layout;
@@ -51,6 +52,11 @@ export function assess(view, examples) {
     showReading(found);
   }
 
+  async function testRules(asked) {
+    const study = await runner.run({ task: "rules", ...asked });
+    if (study) experimentOn(study.source, title);
+  }
+
   let typing;
   field(view, "pasted").oninput = ({ target }) => {
     clearTimeout(typing);
@@ -59,14 +65,16 @@ export function assess(view, examples) {
   view.querySelector(".reading").onchange = reread;
   view.querySelector(".fit").onchange = () => (report.classList.add("stale"), downloads.replaceChildren());
   go.onclick = async () => {
-    const result = await runner.run({ task: "assess", source, reading: options.entered("reading"), fit: options.entered("fit") }, fail);
+    const asked = { source, reading: options.entered("reading"), fit: options.entered("fit") };
+    const result = await runner.run({ task: "assess", ...asked }, fail);
     if (!result) return;
-    options.pointOut("");
+    options.pointOut(result.warnings.join(" "));
     runner.status.replaceChildren(element("div", { className: "working" }, "Drawing the figures", element("progress")));
     report.onload = () => (runner.status.replaceChildren(), report.classList.remove("stale"));
     Object.assign(report, { src: `api/jobs/${result.job}/report.html`, hidden: false });
     preview.open = false;
     showDownloads(view, result);
+    if (result.testable) downloads.lastChild.before(element("button", { onclick: () => testRules(asked) }, "Test harvest rules"));
   };
   return open;
 }

@@ -1,6 +1,7 @@
 import { element, keys, number } from "./dom.js";
 
 export const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#6b7785"];
+export const HATCHED = "repeating-linear-gradient(135deg, #1c2733 0 1px, #fff 1px 4.5px)";
 
 export function shape(tag, attributes = {}, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -17,8 +18,9 @@ function ticks(low, high, most) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, at) => (first + at) * step);
 }
 
-function brief(value) {
-  const size = Math.abs(value);
+// One axis has one notation, which its largest value decides.
+function brief(value, ends) {
+  const size = Math.max(...ends.map(Math.abs));
   return size >= 1e4 && size < 1e15 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 4 }) : number(value).replace(",", "");
 }
 
@@ -38,9 +40,9 @@ export function frame([width, height], [left, right], [bottom, top], xLabel, pad
   const svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
   for (const tick of ticks(bottom, top, 5)) {
     svg.append(shape("path", { d: `M${pad} ${y(tick)}H${width - 12}`, stroke: "#e6eaee" }));
-    svg.append(shape("text", { x: pad - 5, y: y(tick) + 4, "text-anchor": "end" }, brief(tick)));
+    svg.append(shape("text", { x: pad - 5, y: y(tick) + 4, "text-anchor": "end" }, brief(tick, [bottom, top])));
   }
-  for (const tick of ticks(left, right, 5)) svg.append(shape("text", { x: x(tick), y: height - 19, "text-anchor": "middle" }, brief(tick)));
+  for (const tick of ticks(left, right, 5)) svg.append(shape("text", { x: x(tick), y: height - 19, "text-anchor": "middle" }, brief(tick, [left, right])));
   svg.append(shape("text", { x: (width + pad) / 2, y: height - 4, "text-anchor": "middle" }, xLabel));
   return { svg, x, y };
 }

@@ -42,7 +42,7 @@ export const share = (placeholder) => (name) => {
 };
 
 export const shareOrEstimate = (name) => {
-  const how = fixed("default", { estimate: "estimate it", given: "a share of unfished" })(name);
+  const how = fixed("default", { estimate: "estimate it", given: "give a share" })(name);
   const given = share("such as 0.5")(`${name}_share`);
   const [select, box] = [...how.parts, ...given.parts];
   Object.assign(box, { hidden: true, ariaLabel: "Share of the unfished stock" });

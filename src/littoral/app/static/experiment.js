@@ -39,6 +39,10 @@ export function experiment(view, examples, shared) {
     const rows = run.outcomes.map(([name], row) => [name, ...runs.map(([, one]) => one.outcomes[row]?.[1])]);
     view.querySelector(".curves").replaceChildren(...curves(runs));
     view.querySelector(".outcomes").replaceChildren(notice("warning", run.warnings), table(["Outcome", ...runs.map(([name]) => name)], rows));
+    view.querySelector(".unpin").disabled = !pins.length;
+    const { quick } = shared.study;
+    const slow = quick && run.settings[quick.name] !== quick.quickest;
+    view.querySelector(".tip").textContent = slow ? `The curves follow far sooner with "${quick.name}" set to "${quick.quickest}".` : "";
     showDownloads(view, run);
     result.hidden = false;
   }
@@ -92,6 +96,7 @@ export function experiment(view, examples, shared) {
   return sharedPicker(view, examples, runner, shared, () => {
     [pins, latest, startedAt] = [[], null, null];
     view.querySelector("h2").textContent = shared.study.title;
+    view.querySelector(".about").textContent = shared.study.about;
     field(view, "scenario").value = field(view, "filter").value = "";
     offer(field(view, "scenario"), Object.keys(shared.study.scenarios), "as written");
     offer(field(view, "series"), shared.study.series, "nothing more");

@@ -11,7 +11,7 @@ const view = (name) => document.getElementById(name);
 // Experiment and Explore work on one model, with one set of changes.
 const shared = { source: null, study: null, settings: {}, openers: [] };
 const openers = {
-  assess: assess(view("assess"), ["lobster"]),
+  assess: assess(view("assess"), ["lobster"], (source, name) => (show("experiment"), openers.experiment(source, name))),
   experiment: experiment(view("experiment"), Object.keys(examples), shared),
   explore: explore(view("explore"), Object.keys(examples), shared),
   reserve: reserve(view("reserve"), ["reef-bay"]),

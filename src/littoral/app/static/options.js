@@ -20,7 +20,7 @@ const OPTIONS = {
     ["sheet", "--sheet", "Sheet", choice((found) => (found.sheets.length > 1 ? found.sheets : []))],
   ],
   ".reading .further": [
-    ["by", "--by", "Assess each", choice(headers, "no column")],
+    ["by", "--by", "A stock for each", choice(headers, "no column")],
     ["where", "--where", "Keep rows with", repeated(pair(headers, "all rows", labels, "1996..2017"), "+ another")],
     ["sum_rows", "--sum-rows", "Add up rows that share a year", tick],
     ["bridge_gaps", "--bridge-gaps", "Estimate missing catches", tick],
@@ -33,10 +33,10 @@ const OPTIONS = {
   ],
   ".fit .further": [
     ["resilience", "--resilience", "Resilience", fixed("not known", { "very-low": "very low", ...named("low", "medium", "high") })],
-    ["initial_depletion", "--initial-depletion", "Stock at start", shareOrEstimate],
+    ["initial_depletion", "--initial-depletion", "Start / unfished", shareOrEstimate],
     ["method", "--method", "Method", fixed("state-space", named("observation", "schnute"))],
     ["shape", "--shape", "Curve", fixed("schaefer", named("fox", "free"))],
-    ["index_time", "--index-time", "Time of index", share("0 to 1 of the year")],
+    ["index_time", "--index-time", "Index taken at", share("0 to 1 year")],
     ["prior", "--prior", "Prior: median,SD", repeated(pair((found) => found.priors, "default", () => [], "0.4,0.3"), "+ another", Object.fromEntries)],
   ],
 };

@@ -1,9 +1,8 @@
-import { frame, shape } from "./charts.js";
+import { frame, HATCHED, shape } from "./charts.js";
 import { element, keys } from "./dom.js";
 
 const CLASSES = [["Unacceptable", "#d9804f"], ["Acceptable", "#f5df73"], ["Superior", "#3fb393"]];
 const [INK, FAILED, PALEST] = ["#1c2733", "#ffffff", 0.4];
-const HATCHED = `repeating-linear-gradient(135deg, ${INK} 0 1px, #fff 1px 4.5px)`;
 
 function picture({ values, classes, sign }) {
   // Worse values are a little paler, so that a map of one class still shows its slopes.

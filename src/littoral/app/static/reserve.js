@@ -1,11 +1,19 @@
-import { curves } from "./charts.js";
-import { field, keys, number, offer } from "./dom.js";
+import { curves, HATCHED } from "./charts.js";
+import { element, field, keys, number, offer } from "./dom.js";
 import { Runner, showDownloads } from "./server.js";
 import { sourcePicker } from "./sources.js";
 
 const GROUND = ["#dcecf7", "#c9b8e3", "#f3b79c", "#f6ecbc", "#bfe2f2", "#8fb9dc", "#b4ddc0", "#d0d4d9", "#b9a393"];
-const [LAND, CLOSED, RUNNING, SHUT] = ["#d9d3c5", "#0b3c5d77", "#d55e00", "#ffffff"];
+const [LAND, RUNNING, SHUT] = ["#d9d3c5", "#d55e00", "#ffffff"];
 const [LESS, MORE] = [[140, 81, 10], [1, 102, 94]];
+
+// Lines and not a tint, so that a closed cell's habitat can still be told.
+function hatching() {
+  const tile = element("canvas", { width: 14, height: 14 });
+  const pen = Object.assign(tile.getContext("2d"), { strokeStyle: "#1c2733", lineWidth: 2 });
+  pen.stroke(new Path2D("M-7 7L7 -7M0 14L14 0M7 21L21 7"));
+  return pen.createPattern(tile, "repeat");
+}
 
 function drawCells(canvas, ground, coloursOf) {
   const size = Math.max(2, Math.floor(900 / Math.max(ground.length, ground[0].length)));
@@ -27,11 +35,12 @@ export function reserve(view, examples) {
   const [canvas, change, result] = [".paint", ".change", ".result"].map((part) => view.querySelector(part));
   const picker = sourcePicker(view, examples, runner, open);
   const groundColour = (code) => GROUND[code && 1 + ((code - 1) % (GROUND.length - 1))];
+  const hatch = hatching();
   let source, site, closed, shut, plan;
   let closing = null;
 
   function draw() {
-    const { pen, size } = drawCells(canvas, site.ground, (row, column, code) => [groundColour(code), ...(closed.has(`${row},${column}`) ? [CLOSED] : [])]);
+    const { pen, size } = drawCells(canvas, site.ground, (row, column, code) => [groundColour(code), ...(closed.has(`${row},${column}`) ? [hatch] : [])]);
     site.outfalls.forEach(([row, column], at) => {
       pen.beginPath();
       pen.arc((column + 0.5) * size, (row + 0.5) * size, Math.max(4, 0.36 * size), 0, 2 * Math.PI);
@@ -110,7 +119,7 @@ export function reserve(view, examples) {
     [source, site, closed, shut] = [chosen, found, new Set(found.closed.map(String)), new Set()];
     picker.opened(chosen, name);
     [field(view, "start").value, field(view, "years").value] = [site.start, site.years];
-    const marks = [["closed", CLOSED], ...(site.outfalls.length ? [["outfall (white if shut)", RUNNING]] : [])];
+    const marks = [["land", LAND], ["closed", HATCHED], ...(site.outfalls.length ? [["outfall (white if shut)", RUNNING]] : [])];
     canvas.nextElementSibling.replaceWith(keys([...site.habitats.map((habitat, at) => [habitat, groundColour(at + 1)]), ...marks]));
     view.querySelector(".setup").hidden = view.querySelector(".maps").hidden = false;
     change.hidden = result.hidden = true;
