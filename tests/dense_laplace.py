@@ -21,7 +21,7 @@ def joint(problem, theta, x):
         return np.exp(2 * theta[6 + 2 * series]) * datum[1] + datum[2]
 
     for k in range(len(b) - 1):
-        power, fished = np.exp(shape * (b[k] - size)), DT * np.exp(f[k])
+        power, fished = np.exp(shape * (b[k] - size)), DT * np.exp(f[k]) * problem.fished[k // 16]
         miss = b[k + 1] - b[k] - DT * (rate * (1 - power) / shape - process**2 / 2) + fished
         bend = np.diag([DT * rate * shape * power, fished, 0])
         add(

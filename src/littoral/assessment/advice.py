@@ -35,16 +35,16 @@ def hockey_stick(status: Floats, trigger: float = TRIGGER, cutoff: float = LIMIT
 def catch_spread(posterior: Posterior, fishing: float) -> float:
     """The standard error of the log of next year's catch, if F is scaled to `fishing`."""
     best, theta = posterior.best, posterior.optimum.theta
-    factor = fishing / best.fishing[0, -1]
+    present = best.fishing[0, -1]
 
     def log_catch(thetas: Floats, states: Floats) -> Floats:
         stock = posterior.histories(thetas, states)
-        return np.log(next_years_catch(stock, factor * stock.fishing[:, -1]))
+        # After a closure there is no F to scale, and Fmsy carries the uncertainty.
+        doubt = stock.fishing[:, -1] / present if present else stock.f_msy / best.f_msy
+        return np.log(next_years_catch(stock, fishing * doubt))
 
     rows, nudge = 2 * STEPS + 1, 1e-6
-    copies = posterior.histories(
-        np.tile(theta, (rows, 1)), np.tile(posterior.optimum.states[posterior.steps], (rows, 1, 1))
-    )
+    copies = posterior.histories(np.tile(theta, (rows, 1)), np.tile(posterior.states, (rows, 1, 1)))
     deviations = [float(best.noise[0]), math.exp(theta[CHANGE])]
     shocks = nudge * np.eye(rows, rows - 1).reshape(rows, STEPS, 2) * deviations
     logs = np.log(next_years_catch(copies, np.full(rows, fishing), shocks))

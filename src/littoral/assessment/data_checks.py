@@ -21,6 +21,9 @@ _STALE_YEARS = 3
 def data_checks(data: CatchData, fitted: Fit) -> list[Check]:
     checks = [Check("Input", "caution", warning) for warning in data.warnings]
     checks.append(_length(data, fitted))
+    if data.catch[-1] == 0:
+        finding = f"The catch of 0 in {data.years[-1]} is taken to mean that nobody fished."
+        checks.append(Check("Input", "caution", finding, "If it is not known yet, remove the row."))
     if fitted.found_stock:
         checks += [_contrast(fitted), _explained(fitted)]
     if fitted.found_stock and not fitted.posterior:

@@ -154,7 +154,7 @@ class Fit:
 
     @property
     def observation_count(self) -> int:
-        return sum(int(np.isfinite(index.residuals).sum()) for index in self.indices)
+        return sum(int(np.isfinite(index.observed).sum()) for index in self.indices)
 
     def value(self, quantity: str) -> float:
         return float(self.best.quantities()[quantity][0])

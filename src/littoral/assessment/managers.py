@@ -61,7 +61,7 @@ class Shortcut:
         count = len(truth.stock)
         self._believed = posterior.histories(
             np.tile(optimum.theta, (count, 1)),
-            np.tile(optimum.states[posterior.steps[-2:]], (count, 1, 1)),
+            np.tile(posterior.states[-2:], (count, 1, 1)),
         )
         self._scale = self._believed.biomass[:, -1] / truth.first_biomass
         self._error, self._spread = np.zeros(count), math.sqrt(posterior.state_covariances[-1, 0])
@@ -153,12 +153,15 @@ class Refitter:
             np.full((len(self._data), 3, 2), np.nan),
         )
         for replicate, data in enumerate(self._data):
-            optimum = self._optima[replicate]
-            if len(data.years) > first.likelihood.years:
-                optimum = continued(Likelihood(data, self._settings, first.likelihood), optimum)
+            likelihood, optimum = first.likelihood, self._optima[replicate]
+            if len(data.years) > likelihood.years:
+                likelihood = Likelihood(data, self._settings, likelihood)
+                optimum = continued(likelihood, optimum)
             if optimum.converged:
                 self._optima[replicate], thetas[replicate] = optimum, optimum.theta
-                states[replicate] = optimum.states[[0, first.steps[-1], -1]]
+                states[replicate] = likelihood.states_at(
+                    np.array([0, first.steps[-1], -1]), optimum.states
+                )
         return first.histories(thetas, states)
 
     def first_fishing(self, seen: Histories) -> Floats:

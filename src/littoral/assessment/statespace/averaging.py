@@ -1,26 +1,33 @@
-"""Uncertainty averaged over the process error.
+"""The whole posterior, as a mixture of normal ones.
 
-The best fit tends to put the process error near zero even when it is large, because r, K and q
-are chosen to absorb it. Intervals taken at that fit alone are too narrow. So the model is refitted
-at several values, and each refit is weighted with all its other parameters integrated out.
+Catches and an index often fit a long, bent ridge from small, quick stocks to large, slow ones.
+A normal law about the best fit misses most of it, and puts the low end of MSY too high. So the
+plane of ln MSY and ln K is covered with overlapping normal windows, which add up to a constant.
+Within each the posterior is nearly normal, and Laplace's approximation gives its shape and weight.
 """
 
+import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from littoral.assessment.statespace.kernel import PROCESS, SHAPE
-from littoral.assessment.statespace.likelihood import Likelihood
+from littoral.assessment.statespace.kernel import SHAPE, SIZE
+from littoral.assessment.statespace.likelihood import MSY, Likelihood
 from littoral.assessment.statespace.posterior import Posterior
-from littoral.assessment.statespace.search import minimise
+from littoral.assessment.statespace.search import measured, minimise
 from littoral.core.arrays import Floats
 
 Z = 1.959964
-_WIDEST_STEP, _MOST_STEPS = 0.6, 10
-# A walk ends where the log of the weight has fallen by this much.
-_NEGLIGIBLE = 5.0
+_AXES = [MSY, SIZE]
+# Windows are this many standard errors apart, but no further than the ridge stays straight.
+_SPACING, _WIDEST_SPACING = 3.0, 0.9
+# At this spacing over their width, their sum is constant to 4%.
+_OVERLAP = 2.2
+_MOST_WINDOWS = 150
+# No window is opened beyond one whose log weight is this far below the greatest.
+_NEGLIGIBLE = 4.0
 _LEAST_FREEDOM = 4
 
 
@@ -67,23 +74,31 @@ def averaged(posterior: Posterior) -> Mixture:
     likelihood, best = posterior.likelihood, posterior.optimum
     if likelihood.prior_set == "spict":
         return Mixture((posterior,), np.ones(1))
-    at = list(likelihood.free).index(PROCESS)
-    step = min(1.2 * math.sqrt(np.linalg.inv(best.hessian)[at, at]), _WIDEST_STEP)
+    at = np.searchsorted(likelihood.free, _AXES)
+    errors = np.sqrt(np.diag(np.linalg.inv(best.hessian))[at])
+    spacing = np.minimum(_SPACING * errors, _WIDEST_SPACING)
+    widths, hessian = spacing / _OVERLAP, best.hessian.copy()
+    hessian[at, at] += widths**-2
     parts: list[Posterior] = []
     costs: list[float] = []
-    for way, first in ((1, 0), (-1, 1)):
-        near = parts[0].optimum if parts else best
-        hessian = np.delete(np.delete(best.hessian, at, 0), at, 1)
-        for count in range(first, _MOST_STEPS):
-            held = likelihood.holding(PROCESS, best.theta[PROCESS] + way * count * step)
-            if not (near := minimise(held, near.theta, near.states, hessian)).converged:
-                break
-            hessian = near.hessian
-            cost = near.value + np.linalg.slogdet(hessian)[1] / 2
-            if cost > min(costs, default=math.inf) + _NEGLIGIBLE:
-                break
-            parts.append(Posterior(held, near))
-            costs.append(cost)
+    # Each waits with the cost and the optimum of the neighbour that it sets out from.
+    waiting, met = [(-math.inf, (0, 0), replace(best, hessian=hessian))], {(0, 0)}
+    while waiting and len(parts) < _MOST_WINDOWS:
+        cost, (across, along), near = heapq.heappop(waiting)
+        if cost > min(costs, default=math.inf) + _NEGLIGIBLE:
+            break
+        seen = likelihood.within(_AXES, best.theta[_AXES] + spacing * (across, along), widths)
+        rough = minimise(seen, near.theta, near.states, near.hessian, exact=False)
+        if not (optimum := measured(seen, rough)).converged:
+            continue
+        parts.append(Posterior(seen, optimum))
+        costs.append(optimum.value + np.linalg.slogdet(optimum.hessian)[1] / 2)
+        beside = {(across + way, along) for way in (1, -1)} | {
+            (across, along + way) for way in (1, -1)
+        }
+        for cell in beside - met:
+            heapq.heappush(waiting, (costs[-1], cell, optimum))
+        met |= beside
     weights = np.exp(min(costs) - np.array(costs)) if parts else np.ones(1)
     return Mixture(tuple(parts) or (posterior,), weights / weights.sum(), _widening(likelihood))
 

@@ -43,6 +43,8 @@ class Problem(NamedTuple):
     """[observation, (step, series)]."""
     start: Floats
     """Mean and precision of the priors on ln(B / K) and on ln F at the start."""
+    fished: Floats
+    """By year, 1 or 0. Where it is 0 nothing is caught, and f is the F that fishing resumes at."""
 
 
 @helper
@@ -67,7 +69,8 @@ def _terms(
             if abs(shape * z) > 1e-4
             else -z * (1 + shape * z / 2 * (1 + shape * z / 3))
         )
-        row[_G], row[_SLOPE], row[_FISHED] = rate * room, -rate * power, DT * math.exp(x[k, 1])
+        row[_G], row[_SLOPE] = rate * room, -rate * power
+        row[_FISHED] = DT * math.exp(x[k, 1]) * problem.fished[k // STEPS]
         row[_WEIGHT], row[_WEIGHT + 1] = row[_FISHED] * math.exp(x[k, 0]), row[_FISHED]
         row[_B] = row[_F] = row[_BB] = row[_FF] = row[_BF] = 0
     for k in range(len(x) - 1):
@@ -86,7 +89,7 @@ def _terms(
         after[_FF] += tight_f
     for series in range(len(problem.totals)):
         for year in range(len(x) // STEPS):
-            total, datum = 0.0, problem.totals[series, year]
+            total, datum = 1 - problem.fished[year], problem.totals[series, year]
             for k in range(year * STEPS, (year + 1) * STEPS):
                 total += work[k, _WEIGHT + series]
             miss = tight = 0.0

@@ -25,12 +25,10 @@ from littoral.assessment.statespace.kernel import (
     Problem,
     laplace,
 )
-from littoral.core.arrays import Floats
+from littoral.core.arrays import Floats, Ints
 
 MSY = RATE
 """The search has ln MSY where the kernel has the log of the recovery rate."""
-# A year without catch is taken as one with a tenth of the least, give or take a factor of e.
-_ZERO_CATCH_SHARE, _ZERO_CATCH_VARIANCE = 0.1, 1.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,17 +72,14 @@ class Likelihood:
             (at for at, one in enumerate(self.indices) if one.from_effort and one.errors is None),
             None,
         )
-        totals, points, places = (
-            [self._catch_rows(data.catch)],
-            [np.empty((0, 3))],
-            [np.empty((0, 2), np.int64)],
-        )
+        log_catch = np.log(np.where(data.catch > 0, data.catch, np.nan) / self.catch_scale)
+        totals = [_total_rows(log_catch)]
+        points, places = [np.empty((0, 3))], [np.empty((0, 2), np.int64)]
         self.series, self.log_scales = [], []
         for at, index in enumerate(self.indices):
             self.log_scales.append(scale := math.log(index.values[index.observed][0]))
             if at == self.effort_index:
-                logs = np.log(data.catch / self.catch_scale / index.values) + scale
-                totals.append(np.column_stack([logs, np.ones(self.years), np.zeros(self.years)]))
+                totals.append(_total_rows(log_catch - np.log(index.values) + scale))
                 self.series.append(1)
                 continue
             self.series.append(1 + (self.effort_index is not None) + len(points) - 1)
@@ -106,7 +101,11 @@ class Likelihood:
             for part in (math.log(self.priors[name].median), self.priors[name].spread ** -2)
         ]
         self.problem = Problem(
-            np.array(totals), np.vstack(points), np.vstack(places), np.array(start, float)
+            np.array(totals),
+            np.vstack(points),
+            np.vstack(places),
+            np.array(start, float),
+            (data.catch != 0).astype(float),
         )
         self.count = SERIES + 2 * (1 + len(self.indices))
         self.fixed = {SERIES: 0.0} | (
@@ -120,11 +119,6 @@ class Likelihood:
             np.array([getter(term) for term in self.terms])
             for getter in (lambda t: t.on_peak, lambda t: t.prior.spread)
         )
-
-    def _catch_rows(self, catch: Floats) -> Floats:
-        least = _ZERO_CATCH_SHARE * catch[catch > 0].min()
-        logs = np.log(np.where(catch == 0, least, catch) / self.catch_scale)
-        return np.column_stack([logs, np.ones(self.years), _ZERO_CATCH_VARIANCE * (catch == 0)])
 
     def _terms(self) -> Iterator[Term]:
         unit, errors = np.eye(self.count), [SERIES + 2 * series + 1 for series in self.series]
@@ -147,11 +141,20 @@ class Likelihood:
         for name, prior in self.priors.items():
             yield from (replace(term, name=name, prior=prior) for term in forms.get(name, ()))
 
-    def holding(self, at: int, value: float) -> "Likelihood":
-        """The same, with one more parameter fixed."""
-        held = copy.copy(self)
-        held.fixed, held.free = self.fixed | {at: value}, self.free[self.free != at]
-        return held
+    def within(self, axes: list[int], centres: Floats, widths: Floats) -> "Likelihood":
+        """The same, seen through a normal window on some parameters."""
+        seen = copy.copy(self)
+        seen._weights = np.vstack([self._weights, np.eye(self.count)[axes]])
+        seen._on_peak = np.append(self._on_peak, np.zeros(len(axes)))
+        seen._centres = np.append(self._centres, centres)
+        seen._spreads = np.append(self._spreads, widths)
+        return seen
+
+    def states_at(self, steps: Ints, states: Floats) -> Floats:
+        """The states at these steps, with F at 0 in years without a catch."""
+        chosen = states[steps]
+        chosen[self.problem.fished[steps // STEPS] == 0, 1] = -np.inf
+        return chosen
 
     def for_kernel(self, theta: Floats) -> Floats:
         inner = theta.copy()
@@ -204,6 +207,10 @@ class Likelihood:
         moments = np.arange(self.years * STEPS) / STEPS - 0.5
         log_catch = np.interp(moments, np.flatnonzero(known), totals[0, known, 0])
         return theta, np.column_stack([np.full(len(moments), log_biomass), log_catch - log_biomass])
+
+
+def _total_rows(logs: Floats) -> Floats:
+    return np.column_stack([logs, np.ones(len(logs)), np.zeros(len(logs))])
 
 
 def _index_rows(index: Index, log_scale: float) -> Floats:

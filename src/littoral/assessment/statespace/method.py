@@ -99,6 +99,7 @@ def resample(data: CatchData, settings: Settings, fitted: Fit) -> Resamples:
         ends = np.exp(mixture.intervals(logs).clip(max=700)) - [
             name == "intensity" for name in best
         ]
+    ends[:, [value[0] == 0 for value in best.values()]] = 0
     intervals = {
         name: (float(min(lower, value[0])), float(max(upper, value[0])))
         for (name, value), lower, upper in zip(best.items(), *ends, strict=True)
@@ -143,9 +144,7 @@ def beliefs(posterior: Posterior) -> list[Belief]:
 def _as_fit(posterior: Posterior, found: list[Check], converged: bool = True) -> Fit:
     likelihood, theta, best = posterior.likelihood, posterior.optimum.theta, posterior.best
     if not converged:
-        best = posterior.histories(
-            np.nan * theta[None], np.nan * posterior.optimum.states[None, posterior.steps]
-        )
+        best = posterior.histories(np.nan * theta[None], np.nan * posterior.states[None])
     sizes = (
         np.exp(posterior.optimum.states[:, 0].clip(max=300)).reshape(-1, STEPS)
         * likelihood.catch_scale

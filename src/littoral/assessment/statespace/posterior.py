@@ -28,6 +28,10 @@ class Posterior:
     def steps(self) -> np.ndarray:
         return np.append(0, np.arange(STEPS - 1, len(self.optimum.states), STEPS))
 
+    @cached_property
+    def states(self) -> Floats:
+        return self.likelihood.states_at(self.steps, self.optimum.states)
+
     def histories(self, thetas: Floats, states: Floats) -> Histories:
         """`states` is [draw, one of `steps`, state]."""
         likelihood, log_shape = self.likelihood, thetas[:, SHAPE]
@@ -55,7 +59,7 @@ class Posterior:
 
     @cached_property
     def best(self) -> Histories:
-        return self.histories(self.optimum.theta[None], self.optimum.states[None, self.steps])
+        return self.histories(self.optimum.theta[None], self.states[None])
 
     @cached_property
     def state_covariances(self) -> Floats:
@@ -77,7 +81,7 @@ class Posterior:
             if optimum.state_slopes is None
             else optimum.state_slopes
         )
-        states = optimum.states[self.steps] + np.tensordot(shifts, slopes[:, self.steps], 1)
+        states = self.states + np.tensordot(shifts, slopes[:, self.steps], 1)
         bb, bf, ff = self.state_covariances[self.steps].T
         first, second = normals[:, -2, None], normals[:, -1, None]
         states[..., 0] += np.sqrt(bb) * first
@@ -87,7 +91,7 @@ class Posterior:
         return thetas, states
 
     def at_best(self, measure: Callable[[Floats, Floats], Floats]) -> Floats:
-        return measure(self.optimum.theta[None], self.optimum.states[None, self.steps])[0]
+        return measure(self.optimum.theta[None], self.states[None])[0]
 
     def spreads(self, measure: Callable[[Floats, Floats], Floats]) -> Floats:
         """Standard errors, by the delta method, of what `measure` gives for each row."""

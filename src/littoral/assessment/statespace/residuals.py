@@ -53,7 +53,8 @@ def one_step_residuals(problem: Problem, theta: Floats, x: Floats) -> Floats:
     spread[0, 0], spread[1, 1] = 1 / problem.start[1], 1 / problem.start[3]
     rate, shape, noise = math.exp(theta[RATE]), theta[SHAPE], math.exp(2 * theta[PROCESS])
     for k in range(len(x)):
-        year, fished = k // STEPS, DT * math.exp(x[k, 1])
+        year = k // STEPS
+        fished = DT * math.exp(x[k, 1]) * problem.fished[year]
         if k % STEPS == 0:
             sums[0] = sums[1] = 0
             for item in range(2, 4):

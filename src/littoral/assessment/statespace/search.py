@@ -1,7 +1,7 @@
 """Minimising the state-space objective: quasi-Newton steps within a trust region."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,16 @@ def curvature(
         rows.append((nudged - gradient)[likelihood.free] / _NUDGE)
         slopes.append((moved - states) / _NUDGE)
     return (np.array(rows) + np.array(rows).T) / 2, np.array(slopes)
+
+
+def measured(likelihood: Likelihood, rough: Optimum) -> Optimum:
+    """A rough optimum with its exact Hessian, if that shows a minimum."""
+    if rough.converged:
+        gradient = likelihood(rough.theta, rough.states)[1]
+        found = curvature(likelihood, rough.theta, rough.states, gradient)
+        if found and np.linalg.eigvalsh(found[0])[0] > 0:
+            return replace(rough, hessian=found[0], state_slopes=found[1])
+    return replace(rough, converged=False)
 
 
 def minimise(

@@ -20,8 +20,8 @@ _STATE_SPACE = (
     "fishing mortality wanders, and catches and indices are seen with lognormal error. The "
     "states are integrated "
     "out by Laplace's approximation. MSY, Bmsy and Fmsy allow for the noise in growth.",
-    "Intervals are normal on the log scale, averaged over the process error and widened for "
-    "the length of the series; with SPiCT's priors they are plain Wald intervals, as there. "
+    "Intervals follow the whole posterior, from small quick stocks to large slow ones, and are "
+    "widened for a short series; with SPiCT's priors they are plain Wald intervals, as there. "
     "Bands, chances and projections come from draws with the same spread. "
     "None of them allows for the model itself being wrong.",
 )
@@ -36,7 +36,17 @@ def summary(result: Assessment) -> list[Block]:
         from littoral.report.assessment.state_space import advice_table
 
         blocks.append(advice_table(result))
-    return [*blocks, Notice("plain", "How the data were read", result.data.notes)]
+    return [*blocks, Notice("plain", "How the data were read", _notes(result))]
+
+
+def _notes(result: Assessment) -> tuple[str, ...]:
+    data, settings = result.data, result.settings
+    by_effort = settings.method == "state-space" and all(
+        index.from_effort and index.errors is None for index in data.indices
+    )
+    if settings.index_time is not None and (by_effort or settings.method == "schnute"):
+        return (*data.notes, "--index-time plays no part: this fit uses each whole year's fishing.")
+    return data.notes
 
 
 def _headline(result: Assessment) -> str:
