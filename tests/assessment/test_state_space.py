@@ -108,14 +108,14 @@ def test_a_gap_in_the_catch_is_bridged_only_when_asked(tmp_path):
 
 
 def test_advice():
-    result = littoral.assess(noisy(), project_catch=[900])
+    result = littoral.assess(noisy(), project_catch=[1500])
     advice = {option.rule: option for option in result.advice}
     assert advice["Current F"].catch < advice["ICES rule"].catch < advice["Fmsy"].catch
     assert (
         advice["ICES rule"].chance_below_limit
         < 0.01
         < 0.9
-        < advice["Catch of 900"].chance_below_limit
+        < advice["Catch of 1,500"].chance_below_limit
     )
     assert hockey_stick(np.array([0.29, 0.4, 0.5, 2])) == pytest.approx([0, 0.8, 1, 1])
 
@@ -176,17 +176,54 @@ def test_agreement_with_spict(reference):
         )
 
 
-def test_intervals_allow_for_a_process_error_that_the_best_fit_misses():
-    data = read_source(noisy()).stocks[0]
-    posterior = method.fit(data, Settings()).posterior
-    mixture = averaged(posterior)
-    errors = np.array([part.best.noise[0] for part in mixture.parts])
-    assert errors.min() < posterior.best.noise[0] < mixture.weights @ errors
+def test_intervals_agree_with_a_markov_chain_where_the_posterior_is_skewed():
+    data = read_source(noisy(pressure=(0.2, 1.6), years=15)).stocks[0]
+    posterior, generator = method.fit(data, Settings()).posterior, np.random.default_rng(0)
+    mixture, likelihood, best = averaged(posterior), posterior.likelihood, posterior.optimum
 
-    def last_biomass(_, states):
-        return states[:, -1, :1]
+    def log_msy(thetas, _):
+        return thetas[:, :1]
 
-    ends = mixture.intervals(last_biomass)[:, 0]
-    drawn = last_biomass(*mixture.draw(40_000, np.random.default_rng(0)))
-    assert np.percentile(drawn, [2.5, 97.5]) == pytest.approx(ends, abs=0.02 * np.ptp(ends))
-    assert np.ptp(ends) > 2 * 1.96 * posterior.spreads(last_biomass)[0]
+    ends, drawn = mixture.intervals(log_msy)[:, 0], mixture.draw(40_000, generator)[0]
+    assert np.percentile(drawn[:, 0], [2.5, 97.5]) == pytest.approx(ends, abs=0.02 * np.ptp(ends))
+
+    jumps = generator.multivariate_normal(0 * best.theta, 0.3 * np.cov(drawn.T), 15_000)
+    jumps[:, list(likelihood.fixed)] = 0
+    theta, states, value, chain = best.theta, best.states, best.value, []
+    for jump in jumps:
+        tried = likelihood(theta + jump, moved := states.copy())[0]
+        if tried < value + generator.exponential():
+            theta, states, value = theta + jump, moved, tried
+        chain.append(theta[0])
+    lowest = np.percentile(chain, 2.5)
+    wald = best.theta[0] - 1.96 * posterior.spreads(log_msy)[0]
+    assert abs(ends[0] - lowest) < abs(wald - lowest) / 3
+
+
+@pytest.mark.parametrize("closed", [slice(-2, None), slice(12, 15)])
+def test_nothing_is_caught_in_a_closed_year(closed):
+    generator, size, rows = np.random.default_rng(5), 1000.0, []
+    efforts = np.interp(np.arange(28), [0, 9, 17, 27], [0.05, 0.4, 0.12, 0.45])
+    efforts[closed] = 0
+    for year, effort in enumerate(efforts, start=1990):
+        catch = 0
+        for _ in range(50):
+            catch += effort * size / 50
+            size += size * (0.5 * (1 - size / 1000) - effort) / 50
+        rows.append((year, catch, 100 * effort * generator.lognormal(0, 0.05)))
+    table = pd.DataFrame(rows, columns=["year", "catch", "effort"])
+    result = littoral.assess(table)
+    assert values(result, "msy", "b_over_bmsy") == pytest.approx([125, size / 500], rel=0.1)
+    assert not result.fit.best.fishing[0, closed].any()
+    assert ("nobody fished" in " ".join(result.warnings)) == (efforts[-1] == 0)
+    assert (result.advice[2].catch == 0) == (efforts[-1] == 0)
+    assert 0.7 * result.advice[1].catch < result.advice[0].catch < result.advice[1].catch
+
+
+def test_keywords_may_be_written_as_flags_are():
+    table = noisy()
+    result = littoral.assess(
+        table.to_dict("list"), prior=["k=3000,0.001"], project_catch=90, where="year=1992..2015"
+    )
+    assert values(result, "k") == pytest.approx([3000], rel=0.01)
+    assert (result.advice[-1].catch, result.data.years[0]) == (90, 1992)

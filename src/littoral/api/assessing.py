@@ -14,6 +14,7 @@ from littoral.assessment.priors import PRIOR_SETS, read_priors
 from littoral.assessment.procedure import assess_stock
 from littoral.assessment.result import Assessment
 from littoral.assessment.settings import Settings, choose_intensity, choose_method
+from littoral.core.arguments import assignments, pairs, several
 from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
 from littoral.core.names import resolve
@@ -34,7 +35,7 @@ def assess(
     index_time: float | None = None,
     initial_depletion: float | Literal["estimate"] | None = None,
     priors: str = "default",
-    prior: Mapping[str, str | Sequence[float] | None] | None = None,
+    prior: Mapping[str, str | Sequence[float] | None] | Sequence[str] | None = None,
     resilience: str | None = None,
     bootstrap: int = 1000,
     seed: int = 1,
@@ -57,12 +58,12 @@ def assess(
         index_time=index_time,
         initial_depletion=initial_depletion,
         priors=resolve(priors, PRIOR_SETS, "set of priors", "--priors"),
-        own_priors=read_priors(prior or {}, resilience),
+        own_priors=read_priors(assignments(prior, "--prior"), resilience),
         bootstrap=bootstrap,
         seed=seed,
         project_years=project_years,
-        project_catch=tuple(project_catch),
-        project_effort=tuple(project_effort),
+        project_catch=several(project_catch),
+        project_effort=several(project_effort),
     )
     if reading.get("bridge_gaps") and settings.method != "state-space":
         raise InputError(
@@ -78,9 +79,9 @@ def assess(
 
 
 def read_source(source: CatchSource, **reading: Any) -> Reading:
-    options = read_options(reading)
-    if isinstance(source, pd.DataFrame):
-        return read_catch(source, options)
+    options = read_options(reading | {"where": pairs(reading.get("where"), "--where")})
+    if isinstance(source, pd.DataFrame | Mapping):
+        return read_catch(pd.DataFrame(source), options)
     names = [source] if isinstance(source, str | os.PathLike) else source
     return read_catch([locate(name) for name in names], options)
 

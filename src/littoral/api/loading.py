@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from littoral.core.arguments import assignments
 from littoral.core.errors import InputError
 from littoral.core.names import name_key, resolve
 from littoral.core.parameters import Setting
@@ -28,6 +29,7 @@ def load(
     `scenario` is applied first and then `settings`, as `--scenario` and `--set` are. The setting
     `map` puts a food web on a map: "ecospace" for its file's own, or a file of depths.
     """
+    settings = assignments(settings)
     if isinstance(model, Study):
         study = model
     elif isinstance(model, Mapping):
@@ -35,12 +37,11 @@ def load(
         from littoral.formats.study.schema import Context
 
         study = build_study(model, Context("study", Path()))
-    elif maps := [key for key in settings or () if name_key(key) == "map"]:
-        settings = dict(settings or {})
+    elif maps := [key for key in settings if name_key(key) == "map"]:
         study = open_on_map(locate(model), str(settings.pop(maps[0])))
     else:
         study = open_model(locate(model))
-    return (study.in_scenario(scenario) if scenario else study).with_settings(settings or {})
+    return (study.in_scenario(scenario) if scenario else study).with_settings(settings)
 
 
 def list_examples() -> dict[str, str]:

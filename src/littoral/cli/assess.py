@@ -6,7 +6,7 @@ import typer
 
 import littoral
 from littoral.cli.reading import with_reading_options
-from littoral.cli.shared import Json, Out, Seed, assignments, check_out, deliver, progress_meter
+from littoral.cli.shared import Json, Out, Seed, check_out, deliver, progress_meter
 from littoral.core.errors import InputError
 
 
@@ -68,7 +68,7 @@ def assess(
             index_time=index_time,
             initial_depletion=_depletion(initial_depletion) if initial_depletion else None,
             resilience=resilience,
-            prior=assignments(prior, "--prior"),
+            prior=prior,
             priors=priors,
             bootstrap=bootstrap,
             seed=seed,

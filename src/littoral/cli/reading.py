@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from littoral.core.errors import InputError
+from littoral.core.arguments import pairs
 
 
 def _option(kind: Any, flag: str, metavar: str | None, help_text: str) -> Any:
@@ -67,7 +67,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         given = {name: arguments.pop(name, None) for name in _OPTIONS}
         if given["where"]:
-            given["where"] = [_split_filter(text) for text in given["where"]]
+            given["where"] = pairs(given["where"], "--where")
         reading = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in given.items()
@@ -78,13 +78,3 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
     return run
-
-
-def _split_filter(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not equals or not column.strip():
-        raise InputError(
-            f'--where "{text}" does not name a column and a value.',
-            "Write it as COLUMN=VALUE, for example --where species=hake.",
-        )
-    return column.strip(), value.strip()

@@ -13,11 +13,11 @@ from littoral.cli.shared import (
     Out,
     Scenario,
     Set,
-    assignments,
     check_out,
     deliver,
     progress_meter,
 )
+from littoral.core.arguments import assignments
 from littoral.core.progress import watching
 
 

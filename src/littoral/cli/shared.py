@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from littoral.core.errors import InputError
-
 if TYPE_CHECKING:
     from littoral.core.result import Result
 
@@ -36,20 +34,6 @@ Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Start from t
 
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
-
-
-def assignments(texts: Sequence[str] | None, flag: str = "--set") -> dict[str, str]:
-    pairs = {}
-    for text in texts or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
-            raise InputError(
-                f'"{text}" is not NAME=VALUE.', "Put names with spaces in quotes.", flag
-            )
-        if name in pairs:
-            raise InputError(f'"{name}" is given twice.', "Give it once.", flag)
-        pairs[name] = value
-    return pairs
 
 
 def check_out(out: Path | None, inputs: Sequence[str]) -> None:
