@@ -2,8 +2,9 @@
 
 `model` is what `load` takes, and `scenario` and `settings` are as there. `vary` maps parameters
 to ranges: text as on the command line, a tuple (low, high) or (low, high, count), or a list of
-values. Left out, it comes from the study. `threads` limits the cores used, `scheduler` is a Dask
-address, and `progress` is called with the runs done and the runs expected.
+values. Left out, it comes from the study. `minimize` is true unasked for outcomes like risk, of
+which less is better. `threads` limits the cores used, `scheduler` is a Dask address, and `progress`
+is called with the runs done and the runs expected.
 
 Each function imports its own machinery, so that a plain run starts quickly.
 """
@@ -15,10 +16,12 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from littoral.api.loading import ModelSource, load
-from littoral.core.names import name_key
+from littoral.core.arguments import assignments, several
+from littoral.core.errors import InputError
 from littoral.core.parameters import Setting
 from littoral.core.progress import Progress, watching
-from littoral.core.study import Range
+from littoral.core.study import Range, Study
+from littoral.core.wording import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +94,7 @@ def sweep(
     vary: Ranges = None,
     *,
     outcome: str | None = None,
-    minimize: bool = False,
+    minimize: bool | None = None,
     superior: float | None = None,
     acceptable: float | None = None,
     slip: float = 0.02,
@@ -106,7 +109,7 @@ def sweep(
     from littoral.explore.workers import Workers
 
     study = load(model, scenario=scenario, settings=settings)
-    vary = vary or _unless_set(study.decisions, settings)
+    study, vary = _varying(study, vary, study.decisions)
     with Workers(threads, scheduler, progress) as workers:
         return sweep_grid(study, workers, vary, outcome, minimize, superior, acceptable, slip)
 
@@ -133,10 +136,10 @@ def sample(
     from littoral.explore.workers import Workers
 
     study = load(model, scenario=scenario, settings=settings)
-    vary = vary or _unless_set(study.uncertainty, settings)
+    study, vary = _varying(study, vary, study.uncertainty)
     with Workers(threads, scheduler, progress) as workers:
         return sample_runs(
-            study, workers, vary, runs, design, seed, outcome, _texts(limits), sensitivity, compare
+            study, workers, vary, runs, design, seed, outcome, several(limits), sensitivity, compare
         )
 
 
@@ -145,10 +148,10 @@ def optimize(
     vary: Ranges = None,
     *,
     outcome: str | None = None,
-    minimize: bool = False,
+    minimize: bool | None = None,
     constraints: Sequence[str] = (),
     against: str | None = None,
-    minimize_against: bool = False,
+    minimize_against: bool | None = None,
     runs: int | None = None,
     seed: int = 1,
     scenario: str | None = None,
@@ -162,7 +165,7 @@ def optimize(
     from littoral.explore.workers import Workers
 
     study = load(model, scenario=scenario, settings=settings)
-    vary = vary or _unless_set(study.decisions, settings)
+    study, vary = _varying(study, vary, study.decisions)
     with Workers(threads, scheduler, progress) as workers:
         return find_optimum(
             study,
@@ -170,7 +173,7 @@ def optimize(
             vary,
             outcome,
             minimize,
-            _texts(constraints),
+            several(constraints),
             against,
             minimize_against,
             runs,
@@ -199,17 +202,24 @@ def calibrate(
     from littoral.explore.workers import Workers
 
     study = load(model, scenario=scenario, settings=settings)
-    study, plan = plan_calibration(study, data, relative, _texts(targets))
-    vary = vary or _unless_set(plan.vary, settings)
+    study, plan = plan_calibration(study, data, relative, several(targets))
+    study, vary = _varying(study, vary, plan.vary)
     with Workers(threads, scheduler, progress) as workers:
         return calibrate_model(study, workers, vary, plan.targets, plan.observations, runs, seed)
 
 
-def _unless_set(ranges: Mapping[str, Range], settings: Settings) -> dict[str, Range]:
-    """A study's own ranges, less those of parameters that the caller has just set."""
-    fixed = set(map(name_key, settings or ()))
-    return {name: given for name, given in ranges.items() if name_key(name) not in fixed}
-
-
-def _texts(given: Sequence[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(given)
+def _varying(
+    study: Study, vary: Ranges, own: Mapping[str, Range]
+) -> tuple[Study, dict[str, Range]]:
+    """The ranges asked for; or else the study's own, less those of what has been set."""
+    if not (ranges := assignments(vary, "--vary")):
+        changed = study.changed
+        ranges = {
+            name: given
+            for name, given in own.items()
+            if study.model.parameter(name).name not in changed
+        }
+        if own and not ranges:
+            cause = f"the study varies only {listed(list(own))}, and that has been set."
+            raise InputError(cause, "Say what to vary with --vary.", study.title)
+    return study.varying(ranges), ranges

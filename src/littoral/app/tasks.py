@@ -149,7 +149,7 @@ class Explore(Task):
             "--scenario",
             _CHOSEN,
             f"--outcome={self.outcome}",
-            *["--minimize"] * self.minimize,
+            "--minimize" if self.minimize else "--maximize",
         ]
         return self.done(workspace, views.sweep_view(sweep), sweep, words, keys)
 

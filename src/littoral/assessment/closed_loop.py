@@ -29,8 +29,9 @@ from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity, Setting
 from littoral.core.progress import report_progress
 
 RULES = ("ices", "fmsy", "current f", "fixed catch")
+_ICES, _ASSESSED = ("rule", "ices"), ("rule", *RULES[:3])
 SCENARIOS: dict[str, dict[str, Setting]] = {
-    "ICES rule": {},
+    "ICES rule": {"rule": "ices"},
     "Fmsy": {"rule": "fmsy"},
     "current F": {"rule": "current f"},
     "fixed catch": {"rule": "fixed catch"},
@@ -44,11 +45,23 @@ class ClosedLoop(Model):
     outcomes = by_name(
         [
             Quantity("yield", "Mean yearly catch"),
-            Quantity("risk", "The highest yearly chance that the stock is below its limit"),
-            Quantity("variability", "Mean change in catch from year to year, as a share"),
+            Quantity(
+                "risk",
+                "The highest yearly chance that the stock is below its limit",
+                less_is_better=True,
+            ),
+            Quantity(
+                "variability",
+                "Mean change in catch from year to year, as a share",
+                less_is_better=True,
+            ),
             Quantity("final status", "Median B/Bmsy at the end"),
             Quantity("low yield", "The mean catch that one replicate in ten falls below"),
-            Quantity("failed assessments", "Their share; the catch limit then stays as it was"),
+            Quantity(
+                "failed assessments",
+                "Their share; the catch limit then stays as it was",
+                less_is_better=True,
+            ),
         ]
     )
     series = by_name(
@@ -89,6 +102,7 @@ class ClosedLoop(Model):
                     0,
                     10,
                     suggested=(0.2, 1.5),
+                    needs=_ASSESSED,
                 ),
                 Parameter("rule", 0, "How the catch limit is set", choices=RULES),
                 Parameter(
@@ -98,8 +112,16 @@ class ClosedLoop(Model):
                     0,
                     3,
                     suggested=(0.3, 1.5),
+                    needs=_ICES,
                 ),
-                Parameter("cutoff", LIMIT, "ICES rule: the B/Bmsy below which fishing stops", 0, 3),
+                Parameter(
+                    "cutoff",
+                    LIMIT,
+                    "ICES rule: the B/Bmsy below which fishing stops",
+                    0,
+                    3,
+                    needs=_ICES,
+                ),
                 Parameter(
                     "percentile",
                     PERCENTILE,
@@ -107,13 +129,22 @@ class ClosedLoop(Model):
                     1,
                     99,
                     suggested=(5, 50),
+                    needs=_ICES,
                 ),
-                Parameter("catch", float(self.data.catch[-1]), "The fixed catch", 0),
+                Parameter(
+                    "catch",
+                    float(self.data.catch[-1]),
+                    "The fixed catch",
+                    0,
+                    needs=("rule", "fixed catch"),
+                ),
                 Parameter(
                     "most change",
                     math.nan,
                     "Of the limit from one assessment to the next, as a share",
                     ABOVE_ZERO,
+                    1,
+                    needs=_ASSESSED,
                 ),
                 Parameter("limit", LIMIT, "The B/Bmsy by which risk is judged", 0, 3),
                 Parameter(

@@ -13,7 +13,6 @@ from littoral.cli.shared import (
     Scenario,
     Seed,
     Set,
-    assignments,
     check_out,
     deliver,
     progress_meter,
@@ -34,7 +33,12 @@ Outcome = Annotated[
     str | None,
     _one("NAME", "An outcome, or min(), max(), mean() of a series. Default: the model's main one."),
 ]
-Minimize = Annotated[bool, typer.Option("--minimize", help="Less of the outcome is better.")]
+Minimize = Annotated[
+    bool | None,
+    typer.Option(
+        "--minimize/--maximize", help="Default: more is better, but for outcomes like risk."
+    ),
+]
 Runs = Annotated[int | None, _one("N", "How many runs. Default: what takes a few seconds.")]
 Threads = Annotated[int | None, _one("N", "Cores to use. Default: all.")]
 Scheduler = Annotated[str | None, _one("ADDRESS", "Run on this Dask cluster.")]
@@ -44,8 +48,6 @@ def _ask(question: str, arguments: dict[str, Any]) -> None:
     """Each command's parameters are named as its function's are."""
     out, json = arguments.pop("out"), arguments.pop("json")
     check_out(out, [arguments["model"]])
-    arguments["settings"] = assignments(arguments["settings"])
-    arguments["vary"] = assignments(arguments["vary"], "--vary")
     given = {name: value for name, value in arguments.items() if value is not None}
     with progress_meter("runs") as progress:
         result = getattr(littoral, question)(**given, progress=progress)
@@ -58,7 +60,7 @@ def sweep(
         Texts, _many("--vary", "NAME=LOW:HIGH:COUNT", "A range with both ends, or NAME=A,B,C.")
     ] = None,
     outcome: Outcome = None,
-    minimize: Minimize = False,
+    minimize: Minimize = None,
     superior: Annotated[
         float | None, _one("X", "Its bound. Default: within 5% of the best.")
     ] = None,
@@ -114,12 +116,13 @@ def optimize(
     model: Model,
     vary: Bounds = None,
     outcome: Outcome = None,
-    minimize: Minimize = False,
+    minimize: Minimize = None,
     constraints: Annotated[Texts, _many("--constraint", '"NAME>=X"', "What must hold.")] = None,
     against: Annotated[str | None, _one("NAME", "Trade the outcome against this one.")] = None,
     minimize_against: Annotated[
-        bool, typer.Option("--minimize-against", help="Less of that one is better.")
-    ] = False,
+        bool | None,
+        typer.Option("--minimize-against/--maximize-against", help="The same for that one."),
+    ] = None,
     runs: Runs = None,
     seed: Seed = 1,
     settings: Set = None,

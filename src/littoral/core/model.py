@@ -99,6 +99,18 @@ class Model(ABC):
         """What to calibrate, and against what, if the model's own file says."""
         return None
 
+    def cautions(self, outcomes: Mapping[str, float]) -> tuple[str, ...]:
+        """What must be said of a run that ends with these outcomes."""
+        return ()
+
+    def under_uncertainty(self) -> Self:
+        """The model to draw from, in which nobody knows what was drawn."""
+        return self
+
+    def at_every_step(self) -> Self:
+        """With series saved so often that no peak or dip falls between two values."""
+        return self
+
     def parameter(self, name: str) -> Parameter:
         return self.parameters[resolve(name, self.parameters, "parameter")]
 

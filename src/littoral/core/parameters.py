@@ -33,6 +33,8 @@ class Parameter:
     """A range worth exploring."""
     usual: float = math.nan
     """Where to start exploring, if `value` is NaN."""
+    needs: tuple[str, ...] = ()
+    """Another parameter, then those of its choices under which this one has any effect."""
 
     @property
     def discrete(self) -> bool:
@@ -104,3 +106,4 @@ class Quantity:
     unit: str = ""
     classes: tuple[str, ...] = ()
     """Names for the values 0, 1, 2 and so on, if it is a category."""
+    less_is_better: bool = False

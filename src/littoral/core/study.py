@@ -1,14 +1,15 @@
 """A model with what its author said about using it."""
 
+import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
 from littoral.core.model import SEED, Model
-from littoral.core.names import resolve
+from littoral.core.names import name_key, resolve
 from littoral.core.parameters import Setting
 from littoral.core.result import Provenance, ShownInNotebooks, Source, plain
 
@@ -56,6 +57,9 @@ class Study(ShownInNotebooks):
     inputs: tuple[Source, ...] = ()
     changes: Mapping[str, Setting] = field(default_factory=dict)
     """What has been set since it was read."""
+    baseline: str | None = None
+    """The scenario that the others are measured from, if they need no "base" beside them."""
+    varied: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Study: {self.title}>"
@@ -88,6 +92,39 @@ class Study(ShownInNotebooks):
         model = self.model.with_settings(settings)
         return replace(self, model=model, changes={**self.changes, **settings})
 
+    @property
+    def changed(self) -> list[str]:
+        """The parameters among the changes, as the model spells them."""
+        keys = set(map(name_key, self.changes))
+        return [name for name in self.model.parameters if name_key(name) in keys] if keys else []
+
+    def why_idle(self, name: str) -> str | None:
+        """Why this parameter has no effect, if another one's value switches it off."""
+        if not (needs := self.model.parameters[name].needs) or needs[0] in self.varied:
+            return None
+        switch = self.model.parameters[needs[0]]
+        if (choice := switch.show(switch.value)) in needs[1:]:
+            return None
+        return f'{switch.name} is "{choice}", and it needs --set "{switch.name}={needs[1]}"'
+
+    def varying(self, names: Iterable[str]) -> "Study":
+        """Ready for these to be varied. A varied shorthand spares what was set by name."""
+        model, changed = copy.copy(self.model), self.changed
+        varied = tuple(model.parameter(name).name for name in names)
+        model.parameters = dict(model.parameters)
+        for one in (self.model.parameters[name] for name in varied):
+            left = tuple(name for name in one.sets if name not in changed)
+            model.parameters[one.name] = replace(one, sets=left)
+        keys = set(map(name_key, varied))
+        changes = {
+            name: value for name, value in self.changes.items() if name_key(name) not in keys
+        }
+        study = replace(self, model=model, changes=changes, varied=varied)
+        for name in varied:
+            if why := study.why_idle(name):
+                raise InputError(f"varying it would change nothing: {why}.", place=name)
+        return study
+
     def in_scenario(self, name: str) -> "Study":
         name = resolve(name, dict.fromkeys([*self.scenarios, BASE]), "scenario")
         try:
@@ -98,7 +135,7 @@ class Study(ShownInNotebooks):
     def all_scenarios(self) -> dict[str, "Study"]:
         """The first is the baseline: the scenario that changes nothing, or else "base"."""
         unchanged = [name for name, settings in self.scenarios.items() if not settings]
-        names = dict.fromkeys([*(unchanged[:1] or [BASE]), *self.scenarios])
+        names = dict.fromkeys([self.baseline or next(iter(unchanged), BASE), *self.scenarios])
         return {name: self.in_scenario(name) for name in names}
 
     def provenance(self, question: str, seed: int | None = None, **options: Any) -> Provenance:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from littoral.core.arrays import Floats
 from littoral.core.model import Model
 from littoral.core.result import Provenance, ShownInNotebooks, plain
 from littoral.core.study import Study
+from littoral.core.wording import listed
 from littoral.explore.job import FAILURE
 from littoral.explore.ledger import Ledger
 
@@ -36,7 +37,15 @@ class Answer(ShownInNotebooks, ABC):
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.study.warnings + self.findings))
+        unused = [
+            f"The setting of {name} plays no part: {why}."
+            for name in self.study.changed
+            if (why := self._why_unused(name))
+        ]
+        return list(dict.fromkeys([*self.study.warnings, *unused, *self.findings]))
+
+    def _why_unused(self, parameter: str) -> str | None:
+        return self.study.why_idle(parameter)
 
     def to_dict(self) -> dict[str, Any]:
         record = self.provenance.to_dict()
@@ -95,6 +104,17 @@ def failure_finding(failures: Mapping[str, int], runs: int) -> tuple[str, ...]:
         return ()
     reasons = "; ".join(f"{reason} ({count:,})" for reason, count in list(failures.items())[:5])
     return (f"{sum(failures.values()):,} of {runs:,} runs failed: {reasons}.",)
+
+
+def direction(model: Model, outcome: str, minimize: bool | None) -> int:
+    """1 if more of it is better and -1 if less: as asked, or else as the model has it."""
+    if minimize is None:
+        minimize = outcome in model.outcomes and model.outcomes[outcome].less_is_better
+    return -1 if minimize else 1
+
+
+def idle_finding(names: Sequence[str], outcome: str) -> tuple[str, ...]:
+    return (f"Varying {listed(names)} made no difference to {outcome}.",) if names else ()
 
 
 def described(model: Model, name: str) -> dict[str, str]:

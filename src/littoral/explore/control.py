@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 MAX_HARVESTS, MAX_STEPS = 200, 20_000
 TOLERANCE = 1e-4
+_RULE_PARAMETERS = ("harvest", "strategy", "threshold", "trigger", "selectivity", "size")
 _PERIODIC: dict[str, Setting] = {"trigger": "periodic", "selectivity": "nonselective", "delay": 0}
 
 
@@ -47,6 +48,10 @@ class Control(Answer):
                 "The necessary conditions are not met: a better sequence may lie close by."
             )
         return tuple(findings)
+
+    def _why_unused(self, parameter: str) -> str | None:
+        of_a_rule = parameter.startswith(_RULE_PARAMETERS)
+        return "each harvest is chosen freely, one every n steps" if of_a_rule else None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"harvests": frame(self._harvests()), "rules": frame(self._rules())}

@@ -70,8 +70,8 @@ class Space:
     def __len__(self) -> int:
         return len(self.parameters)
 
-    def at(self, cube: Floats) -> Points:
-        """`cube` has a row per point."""
+    def at(self, cube: Floats, beyond: bool = False) -> Points:
+        """`cube` has a row per point. With `beyond`, only a parameter's own limits hold it."""
         values = {}
         for parameter, (low, high), share in zip(self.parameters, self.bounds, cube.T, strict=True):
             if parameter.discrete:
@@ -80,7 +80,9 @@ class Space:
                 value = low * (high / low) ** share
             else:
                 value = low + share * (high - low)
-            values[parameter.name] = np.clip(value, low, high)
+            free = beyond and not parameter.discrete
+            limits = (parameter.low, parameter.high) if free else (low, high)
+            values[parameter.name] = np.clip(value, *limits)
         return Points(values)
 
     def present(self) -> Floats:

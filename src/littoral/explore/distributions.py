@@ -12,6 +12,7 @@ from littoral.core.errors import InputError
 from littoral.core.names import resolve
 from littoral.core.parameters import Parameter
 from littoral.core.study import Range
+from littoral.core.wording import figure
 from littoral.explore.designs import listed_values, range_numbers
 from littoral.explore.measures import read_number
 
@@ -28,6 +29,7 @@ _FORMS = {
 @dataclass(frozen=True, slots=True, eq=False)
 class Distribution:
     parameter: Parameter
+    words: str
     law: Any = None
     """From scipy.stats; None for equally likely `options`."""
     options: Floats | None = None
@@ -61,7 +63,12 @@ def read_distribution(parameter: Parameter, given: Range) -> Distribution:
     elif (ends := range_numbers(given, parameter.name)) is not None:
         form, numbers = "uniform", ends
     else:
-        return Distribution(parameter, options=listed_values(parameter, given))
+        options = listed_values(parameter, given)
+        shown = [
+            one if isinstance(one := parameter.show(value), str) else figure(one)
+            for value in options
+        ]
+        return Distribution(parameter, f"one of {'; '.join(shown)}", options=options)
     law = _law(form, numbers, parameter.discrete) if len(numbers) == len(_FORMS[form]) else None
     if law is None:
         remedy = (
@@ -70,7 +77,9 @@ def read_distribution(parameter: Parameter, given: Range) -> Distribution:
         raise InputError(f'"{given}" is not a distribution.', remedy, parameter.name)
     if "normal" not in form:
         parameter.check(np.array([numbers[0], numbers[-1]]))
-    distribution = Distribution(parameter, law)
+    distribution = Distribution(
+        parameter, f"{form}({', '.join(f'{one:.6g}' for one in numbers)})", law
+    )
     if np.diff(distribution.kept)[0] < 0.5:
         cause = f'most of "{given}" lies outside the allowed values.'
         raise InputError(cause, "Move it, or narrow it.", parameter.name)

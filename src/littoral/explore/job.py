@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from littoral.core.arrays import Floats
-from littoral.core.model import Model, Values
+from littoral.core.model import Model, Runs, Values
 from littoral.explore.designs import Design
-from littoral.explore.measures import Measure
+from littoral.explore.measures import Measure, is_extreme
 
 FAILURE, FAILURE_TIME = 0, 1
 _CHUNK_SECONDS = 0.012
@@ -43,7 +43,8 @@ class Job:
     @cached_property
     def chunk_size(self) -> int:
         series = {measure.series for measure in self.measures} - {None}
-        held = self.row_count + len(series) * self.model.saved_times
+        finest = self.model.at_every_step() if any(map(is_extreme, self.measures)) else self.model
+        held = self.row_count + len(series) * finest.saved_times
         seconds = self.model.seconds_per_run
         size = int(min(_CHUNK_SECONDS / seconds, _CHUNK_VALUES / held))
         if seconds > _SLOWEST_IN_LANES or held * _LANES > 10 * _CHUNK_VALUES:
@@ -92,14 +93,22 @@ def evaluate(model: Model, measures: Sequence[Measure], points: Mapping[str, Flo
 def _evaluate_alike(
     model: Model, measures: Sequence[Measure], points: Mapping[str, Floats]
 ) -> Floats:
-    runs = model.run(points, tuple(dict.fromkeys(m.series for m in measures if m.series)))
+    def run(chosen: Model, wanted: Sequence[Measure]) -> Runs:
+        return chosen.run(points, tuple(dict.fromkeys(m.series for m in wanted if m.series)))
+
+    runs = closely = run(model, measures)
+    extremes = list(filter(is_extreme, measures))
+    if extremes and (finest := model.at_every_step()) is not model:
+        closely = run(finest, extremes)
     results = np.empty((2 + sum(measure.width for measure in measures), len(runs.failure)))
     results[FAILURE], results[FAILURE_TIME] = runs.failure, runs.failure_time
     values: Values = {**model.values, **points}
     row = 2
     with np.errstate(all="ignore"):
         for measure in measures:
-            results[row : row + measure.width] = measure.take(runs, values)
+            results[row : row + measure.width] = measure.take(
+                closely if is_extreme(measure) else runs, values
+            )
             row += measure.width
     if runs.failure.any():
         results[2:, runs.failure > 0] = np.nan

@@ -30,6 +30,10 @@ class MassBalance(Answer):
     def balanced(self) -> bool:
         return self.balance.balanced
 
+    def _why_unused(self, parameter: str) -> str | None:
+        is_input = "." in parameter and parameter.rpartition(".")[2] in INPUTS
+        return None if is_input else "it acts on runs, not on the balance"
+
     @cached_property
     def indicators(self) -> dict[str, float]:
         return system_indicators(self.balance)

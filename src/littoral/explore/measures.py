@@ -109,6 +109,10 @@ class Trace:
         return np.where(inside, blend, np.nan).T
 
 
+def is_extreme(measure: Measure) -> bool:
+    return isinstance(measure, Statistic) and measure.statistic in ("min", "max")
+
+
 def outcome_measures(model: Model, *extra: Measure) -> tuple[Measure, ...]:
     """Every outcome, then those of `extra` that are something else."""
     measures: list[Measure] = [*map(Scalar, model.outcomes), *extra]
@@ -171,4 +175,6 @@ def read_condition(text: str, model: Model, *, at_any_time: bool = False) -> Con
         measure: Measure = Statistic(extreme, resolve(name, model.series, "series"))
     else:
         measure = read_measure(name, model)
-    return Condition(measure, comparison, read_number(parts[3].strip(), text))
+    number = parts[3].strip()
+    level = read_number(number.removesuffix("%"), text) / (100 if number.endswith("%") else 1)
+    return Condition(measure, comparison, level)

@@ -16,7 +16,7 @@ from scipy.optimize import differential_evolution
 from littoral.core.arrays import Floats, Ints
 from littoral.core.errors import InputError
 from littoral.core.study import Range, Study
-from littoral.explore.answer import Answer, Policy, frame, policy_at
+from littoral.explore.answer import Answer, Policy, direction, frame, idle_finding, policy_at
 from littoral.explore.designs import Space, read_space
 from littoral.explore.measures import (
     Condition,
@@ -144,6 +144,26 @@ class _Search:
             rng=self.generator,
         )
 
+    def worst_after_slip(self, point: Floats, count: int) -> float:
+        """A slip may pass the end of a range, as far as the parameter itself allows."""
+        slips = self.generator.uniform(-SLIP, SLIP, (count, len(self.space)))
+        slips *= [not parameter.discrete for parameter in self.space.parameters]
+        points = self.space.at(point + slips, beyond=True)
+        measure, sign = next(iter(self.goals.items()))
+        ledger = self.workers.run(self.model, points, [measure])
+        return float((sign * ledger.column(measure.name)).min())
+
+    def idle(self, point: Floats) -> list[str]:
+        """The parameters that change no goal or constraint, at either end or in the middle."""
+        axes = range(len(self.space))
+        cube = np.repeat(point, 3 * len(axes), axis=0).reshape(len(axes), 3, len(axes))
+        cube[axes, :, axes] = 0, 0.5, 1
+        points = self.space.at(np.vstack([point, *cube]))
+        ledger = self.workers.run(self.model, points, self.measures)
+        values = np.array([ledger.column(measure.name) for measure in self.measures])
+        same = (values[:, 1:] == values[:, :1]).all(axis=0).reshape(-1, 3).all(axis=1)
+        return [one.name for one, idle in zip(self.space.parameters, same, strict=True) if idle]
+
     def policies(self, runs: Ints) -> tuple[Policy, ...]:
         if not len(runs):
             return ()
@@ -171,21 +191,22 @@ def find_optimum(
     workers: Workers,
     vary: Mapping[str, Range],
     outcome: str | None,
-    minimize: bool,
+    minimize: bool | None,
     constraints: Sequence[str],
     against: str | None,
-    minimize_against: bool,
+    minimize_against: bool | None,
     runs: int | None,
     seed: int,
 ) -> Optimum:
-    model, sign = study.model, -1 if minimize else 1
-    space, goals = read_space(model, vary), {read_measure(outcome, model): sign}
+    model = study.model
+    space, main = read_space(model, vary), read_measure(outcome, model)
+    goals = {main: (sign := direction(model, main.name, minimize))}
     if against:
         if (rival := read_measure(against, model)) in goals:
             raise InputError(
                 "an outcome cannot be traded against itself.", "Choose another.", "--against"
             )
-        goals[rival] = -1 if minimize_against else 1
+        goals[rival] = direction(model, rival.name, minimize_against)
     conditions = tuple(read_condition(text, model) for text in constraints)
     workers.expected = budget = search_budget(model.seconds_per_run, runs, 100_000)
     search = _Search(study, workers, space, goals, conditions, seed)
@@ -202,12 +223,8 @@ def find_optimum(
     front = search.front(_FRONT_POINTS) if against else np.empty(0, int)
     worst, remarks = np.nan, _remarks(search, best)
     if best:
-        slips = search.generator.uniform(
-            -SLIP, SLIP, (int(np.clip(budget / 30, 4, 256)), len(space))
-        )
-        slips *= [not parameter.discrete for parameter in space.parameters]
-        scores, _ = search.judge(np.clip(search.cube[leader] + slips, 0, 1))
-        worst = sign * float(scores[:, 0].min())
+        count = int(np.clip(budget / 30, 4, 256))
+        worst = sign * search.worst_after_slip(search.cube[leader], count)
     points = space.at(search.cube[allowed]).values.values()
     tried = np.column_stack([*points, search.scores[allowed] * list(goals.values())])
     named = {measure.name: direction for measure, direction in goals.items()}
@@ -234,12 +251,18 @@ def _remarks(search: _Search, best: Policy | None) -> tuple[str, ...]:
         return (
             "No policy that was tried meets the constraints. Loosen them, or widen the ranges.",
         )
-    return bound_remarks(search.space, search.cube[search.leaders(1)[0]])
+    point = search.cube[search.leaders(1)]
+    idle = search.idle(point)
+    return (
+        *search.model.cautions(best.outcomes),
+        *idle_finding(idle, "the best policy"),
+        *bound_remarks(search.space, point[0], idle),
+    )
 
 
-def bound_remarks(space: Space, point: Floats) -> tuple[str, ...]:
+def bound_remarks(space: Space, point: Floats, idle: Sequence[str] = ()) -> tuple[str, ...]:
     return tuple(
         f"{parameter.name} is at the end of its range; a wider range may do better."
         for parameter, share in zip(space.parameters, point, strict=True)
-        if min(share, 1 - share) < 1e-4 and not parameter.discrete
+        if min(share, 1 - share) < 1e-4 and not parameter.discrete and parameter.name not in idle
     )

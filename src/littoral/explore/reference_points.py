@@ -46,6 +46,12 @@ class ReferencePoints(Answer):
     def total(self) -> float:
         return sum(patch.harvest for patch in self.patches)
 
+    def _why_unused(self, parameter: str) -> str | None:
+        key = parameter.rpartition(".")[2]
+        if key not in ("harvest", "rule", "years", "start", "catch", "effort"):
+            return None
+        return 'msy finds the best plan with every patch open to fishing; "run" follows yours'
+
     def tables(self) -> dict[str, pd.DataFrame]:
         cases = [
             asdict(case) | {"collapses": ", ".join(case.collapses)} for case in self.mismanagement

@@ -50,6 +50,8 @@ class Sample(Answer):
     conditions: tuple[Condition, ...]
     sensitivity: dict[str, Sensitivity]
     remarks: tuple[str, ...]
+    laws: dict[str, str]
+    """By parameter, in words."""
 
     @property
     def ledger(self) -> Ledger:
@@ -120,6 +122,7 @@ class Sample(Answer):
             "failed": sum(failures.values()),
             "failures": failures,
             "outcome": self.outcome,
+            "drawn": self.laws,
             "outcomes": self.statistics,
             "limits": self.limits,
             "sensitivity": {name: asdict(indices) for name, indices in self.sensitivity.items()},
@@ -132,8 +135,9 @@ def _describe(values: Floats) -> dict[str, float]:
     if not len(known):
         return dict.fromkeys(("mean", "sd", *PERCENTILES), math.nan)
     points = np.percentile(known, list(PERCENTILES.values())).tolist()
-    spread = float(known.std(ddof=1)) if len(known) > 1 else math.nan
-    return {"mean": float(known.mean()), "sd": spread} | dict(zip(PERCENTILES, points, strict=True))
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean, spread = float(known.mean()), float(known.std(ddof=1)) if len(known) > 1 else math.nan
+    return {"mean": mean, "sd": spread} | dict(zip(PERCENTILES, points, strict=True))
 
 
 def _paired(values: Floats, baseline: Floats) -> dict[str, float]:
@@ -154,7 +158,7 @@ def sample_runs(
     sensitivity: bool,
     compare: bool,
 ) -> Sample:
-    model, design = study.model, resolve(design, DESIGNS, "design", "--design")
+    model, design = study.model.under_uncertainty(), resolve(design, DESIGNS, "design", "--design")
     random = SEED in model.parameters
     varied = each_varied(model, vary, "normal(MEAN, SD)") if vary or not random else ()
     distributions = [read_distribution(*pair) for pair in varied]
@@ -191,7 +195,7 @@ def sample_runs(
         drawn = {k: v for k, v in points.points(0, count).items() if k in scenario.model.parameters}
         drawn |= {key: np.full(count, scenario.model.values[key]) for key in fixed & set(drawn)}
         wanted = (*measures, *traces) if together and not ledgers else measures
-        ledgers[name] = workers.run(scenario.model, Points(drawn), wanted)
+        ledgers[name] = workers.run(scenario.model.under_uncertainty(), Points(drawn), wanted)
     baseline = next(iter(ledgers.values()))
     traced = (
         baseline if together else workers.run(model, Points(points.points(0, FAN_RUNS)), traces)
@@ -210,8 +214,9 @@ def sample_runs(
             remarks.append("Sobol indices need every run to finish: narrow the distributions.")
     options = {"runs": count, "design": design, "outcome": measure.name, "limits": limits}
     provenance = study.provenance("sample", seed, vary=vary, compare=compare, **options)
+    laws = {one.parameter.name: one.words for one in distributions}
     return Sample(
-        study, provenance, ledgers, fans, measure.name, conditions, indices, tuple(remarks)
+        study, provenance, ledgers, fans, measure.name, conditions, indices, tuple(remarks), laws
     )
 
 

@@ -11,6 +11,7 @@ from littoral.core.arrays import Floats
 from littoral.core.cores import usable_cores
 from littoral.core.errors import InputError
 from littoral.core.model import Detail
+from littoral.core.names import name_key
 from littoral.core.progress import Progress, watching
 from littoral.core.study import Study
 from littoral.explore.answer import Answer, described, frame, spare_name
@@ -50,8 +51,9 @@ class Run(Answer):
 
     @property
     def findings(self) -> tuple[str, ...]:
-        failed = (f"The run failed: {self.failure}.",) if self.failure else ()
-        return failed + self.detail.warnings
+        if self.failure:
+            return (f"The run failed: {self.failure}.", *self.detail.warnings)
+        return self.detail.warnings + self.study.model.cautions(self.outcomes)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         outcomes, series = self.outcomes, self.series
@@ -95,9 +97,15 @@ class Comparison(Answer):
         return tuple(
             f"{name}: {warning}"
             for name, run in self.runs.items()
-            for warning in run.warnings
+            for warning in run.study.warnings + run.findings
             if warning not in shared
         )
+
+    def _why_unused(self, parameter: str) -> str | None:
+        scenarios = self.study.scenarios
+        own = [map(name_key, scenarios.get(name, ())) for name in self.runs]
+        overruled = all(name_key(parameter) in keys for keys in own)
+        return "every scenario has its own" if overruled else None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         import pandas as pd

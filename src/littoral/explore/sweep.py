@@ -16,7 +16,9 @@ from littoral.explore.answer import (
     Answer,
     Policy,
     described,
+    direction,
     failure_finding,
+    idle_finding,
     policy_at,
     runs_table,
     spare_name,
@@ -66,11 +68,22 @@ class Sweep(Answer):
         """The policy that does best after the worst slip."""
         return None if self.zones.robust is None else policy_at(self.ledger, self.zones.robust)
 
-    @property
+    @cached_property
     def findings(self) -> tuple[str, ...]:
         findings = failure_finding(self.failures, self.runs)
         if self.best is None and self.failed < self.runs:
             findings += (f"No run gave a value of {self.outcome}.",)
+        for name, policy in (("Best", self.best), ("Most robust", self.robust)):
+            cautions = self.study.model.cautions(policy.outcomes) if policy else ()
+            findings += tuple(f"{name} policy: {caution}" for caution in cautions)
+        if self.best:
+            values = self.values(self.outcome)
+            idle = [
+                name
+                for at, name in enumerate(self.grid.axes)
+                if _constant_along(np.moveaxis(values, at, 0))
+            ]
+            findings += idle_finding(idle, self.outcome)
         return findings
 
     def values(self, name: str) -> Floats:
@@ -158,35 +171,44 @@ class Sweep(Answer):
         }
 
 
+def _constant_along(values: Floats) -> bool:
+    """Along the first axis, which has at least two values."""
+    same = (np.array_equal(values[0], row, equal_nan=True) for row in values[1:])
+    return len(values) > 1 and all(same)
+
+
 def sweep_grid(
     study: Study,
     workers: Workers,
     vary: Mapping[str, Range],
     outcome: str | None,
-    minimize: bool,
+    minimize: bool | None,
     superior: float | None,
     acceptable: float | None,
     slip: float,
 ) -> Sweep:
-    model, sign = study.model, -1 if minimize else 1
+    model = study.model
     grid, measure = read_grid(model, vary), read_measure(outcome, model)
+    sign = direction(model, measure.name, minimize)
     if not 0 <= slip <= 0.5:
         raise InputError(f"{slip} cannot be used.", "Give a share from 0 to 0.5.", "--slip")
-    bounds = [None if bound is None else sign * bound for bound in (superior, acceptable)]
-    find_zones(np.zeros(1), (0,), *bounds)  # to refuse bad bounds before the work
+    top, low = (None if bound is None else sign * bound for bound in (superior, acceptable))
+    find_zones(np.zeros(1), (0,), top, low)  # to refuse bad bounds before the work
     ledger = workers.run(model, grid, outcome_measures(model, measure))
     scores = ledger.column(measure.name).reshape(grid.shape)
     scores *= sign
     scores[~np.isfinite(scores)] = -np.inf
-    reach, slips = [], {}
+    reach, slips, untried = [], {}, []
     for name, axis in grid.axes.items():
         gaps = np.diff(axis)
         even = len(axis) > 2 and np.allclose(gaps, gaps[0], rtol=1e-3, atol=0)
         can_slip = slip and even and not model.parameters[name].discrete
         reach.append(max(1, round(slip * len(gaps))) if can_slip else 0)
         slips[name] = abs(float(axis[reach[-1]] - axis[0]))
-    options: dict[str, Any] = {"outcome": measure.name, "minimize": minimize, "slip": slip}
+        limits = model.parameters[name].low, model.parameters[name].high
+        untried.append((axis[0] not in limits, axis[-1] not in limits))
+    options: dict[str, Any] = {"outcome": measure.name, "minimize": sign < 0, "slip": slip}
     options |= {"superior": superior, "acceptable": acceptable}
-    zones = find_zones(scores, tuple(reach), *bounds)
+    zones = find_zones(scores, tuple(reach), top, low, untried)
     provenance = study.provenance("sweep", vary=vary, **options)
     return Sweep(study, provenance, grid, ledger, measure.name, sign, zones, slips, workers.resumed)

@@ -1,5 +1,6 @@
 """Classing the policies of a grid, and finding those that survive a small slip."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,13 +25,19 @@ class Zones:
     robust: int | None
     """The run whose worst neighbour is best."""
     worst_near_best: float
+    """NaN if a slip could leave the grid."""
     worst_near_robust: float
 
 
 def find_zones(
-    scores: Floats, reach: tuple[int, ...], superior: float | None, acceptable: float | None
+    scores: Floats,
+    reach: tuple[int, ...],
+    superior: float | None,
+    acceptable: float | None,
+    untried: Sequence[tuple[bool, bool]] = (),
 ) -> Zones:
-    """`reach` is how many grid steps a slip spans along each axis."""
+    """`reach` is how many grid steps a slip spans along each axis. `untried` says whether the
+    parameter could go on past the axis's first and last values, where nothing is known."""
     best = int(np.argmax(scores))
     top = float(scores.flat[best])
     superior, acceptable = _bounds(scores, top, superior, acceptable)
@@ -38,7 +45,10 @@ def find_zones(
         classes = (scores >= acceptable).astype(np.int8) + (scores >= superior)
     worst = _least_nearby(scores, reach)
     fragile = _least_nearby(classes, reach) != -_least_nearby(-classes, reach)
-    robust = int(np.argmax(np.where(worst == worst.max(), scores, -np.inf)))
+    for axis, (before, after) in enumerate(untried):
+        along = np.moveaxis(worst, axis, 0)
+        along[: reach[axis] * before] = along[len(along) - reach[axis] * after :] = np.nan
+    robust = int(np.argmax(np.where(worst == np.fmax.reduce(worst, None), scores, -np.inf)))
     return Zones(
         superior,
         acceptable,

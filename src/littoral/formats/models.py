@@ -39,11 +39,26 @@ def open_model(path: Path) -> Study:
     if opener := _opener(path):
         return opener(path)
     if is_catch_data(path):
-        return _open_written({"model": "closed-loop", "data": str(path)}, path)
+        return _open_catch(path)
     if not path.exists():
         raise InputError("there is no such file.", "Check its name and folder.", str(path))
     remedy = "Give a study (.toml), catch data, or a Vensim, XMILE, Powersim, EwE or Rpath model."
     raise InputError("this is not a model that Littoral can read.", remedy, str(path))
+
+
+def _open_catch(path: Path) -> Study:
+    try:
+        return _open_written({"model": "closed-loop", "data": str(path)}, path)
+    except InputError as error:
+        remedy, place = error.remedy, error.place.removeprefix(f"{path.name}, ")
+        if "--" in remedy:
+            remedy += (
+                '\nSuch flags belong to "assess" and "inspect". Use the clean table from '
+                '"littoral inspect --csv" here, or put them under [reading] in a study.'
+            )
+        raise InputError(
+            error.cause, remedy, place if path.name in place else error.place
+        ) from None
 
 
 def _open_stock_flow(path: Path) -> Study:

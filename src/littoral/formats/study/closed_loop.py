@@ -44,6 +44,7 @@ class ClosedLoopKeys(StudyKeys):
         context.paths += found.paths
         context.notes += stock.notes
         self.title = self.title or f"Harvest rules for {stock.name}"
-        self.scenarios = self.scenarios or dict(SCENARIOS)
+        if not self.scenarios:
+            self.scenarios, context.baseline = dict(SCENARIOS), next(iter(SCENARIOS))
         self.decisions = self.decisions or {"target": "0.2:1.4:7"}
         return ClosedLoop(assess_stock(stock, settings))

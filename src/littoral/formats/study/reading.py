@@ -43,6 +43,8 @@ def read_content(path: Path) -> tuple[dict[str, Any], str]:
     except tomllib.TOMLDecodeError as error:
         cause, _, where = str(error).rstrip(")").partition(" (at ")
         remedy = "Put text, and names with spaces, in straight quotes; use a point for decimals."
+        if "hex value" in cause or "\\" in cause:
+            remedy = "Write a path with / between its folders, or put it in single quotes."
         raise InputError(
             f"this is not valid TOML ({cause}).", remedy, f"{path.name}, {where}"
         ) from None
@@ -140,6 +142,7 @@ def _build(content: dict[str, Any], context: Context) -> Study:
         tuple(context.notes),
         tuple(keys.warnings),
         sources(context.paths),
+        baseline=context.baseline,
     )
 
 

@@ -88,6 +88,7 @@ class Context:
     paths: list[Path] = field(default_factory=list)
     other_folders: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    baseline: str | None = None
 
     def file(self, name: str) -> Path:
         """A file beside the study, or beside one that it extends; or an example."""

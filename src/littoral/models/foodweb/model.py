@@ -92,6 +92,7 @@ class WebModel(Model):
                 "return time",
                 "From the last change until all groups are back at their start",
                 "year",
+                less_is_better=True,
             ),
         ]
         fished = [
@@ -260,6 +261,13 @@ class WebModel(Model):
             *cautions(balance),
             *(f"Not simulated: {item}." for item in left_out),
         ]
+        months = self.saved_times
+        if any(
+            (one.monthly[:months] == 1).all()
+            for one in self.own_drivers
+            if (one.monthly != 1).any()
+        ):
+            found.append("A change of effort or production comes after the run has ended.")
         if (guessed := self.accounts.detritus & ~(balance.biomass > 0) & ~(balance.pb > 0)).any():
             found.append(
                 f"{self.accounts.named(guessed)} has no biomass; runs take it as two years' inflow."

@@ -127,6 +127,13 @@ class TwoPopulations(Model):
     def seconds_per_run(self) -> float:
         return 2e-9 * self.saved_times
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        inputs = kernel_inputs(self.values)
+        if any(inputs[f"size_{one}"] == FRACTION and inputs[f"harvest_{one}"] > 1 for one in "xy"):
+            return ("Here harvest is a fraction, and one above 1 takes everything. 80% is 0.8.",)
+        return ()
+
     def simulate(self, values: Values, count: int, series: Sequence[str]) -> Runs:
         inputs = kernel_inputs(values)
         varied = tuple(name for name, value in inputs.items() if np.ndim(value))

@@ -1,21 +1,25 @@
 """Connected patches as a model that any question can be asked of."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
 from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
-from littoral.core.model import Model, Runs, Values, by_name
+from littoral.core.model import Model, Runs, Value, Values, by_name
 from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity
+from littoral.core.wording import figure, percent
 from littoral.models.production.curve import MAX_INTENSITY, GrowthCurve
 from littoral.models.production.dynamics import SAVES_PER_YEAR, follow
 from littoral.models.production.patches import Network, best_plan
 
 MAX_PATCHES = 200
 _RULES = ("effort", "catch")
+_FALLING = 0.005
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +70,15 @@ class Patches(Model):
                 ),
             ]
         )
+        self._planned_for: Values | None = None
+        for patch in patches:
+            self._spelled_out(
+                {
+                    f"{patch.name}.{key}": value
+                    for key in _RULES
+                    if not math.isnan(value := getattr(patch, key))
+                }
+            )
         for parameter in self.parameters.values():
             if not math.isnan(parameter.value):
                 parameter.check(np.array([parameter.value]))
@@ -77,13 +90,14 @@ class Patches(Model):
                 Quantity("yield", "Yearly catch at the end"),
                 Quantity("total_catch", "All that was caught"),
                 Quantity("biomass", "All patches' stock at the end"),
-                Quantity("collapsed", "Patches that fell to nothing"),
+                Quantity("collapsed", "Patches that fell to nothing", less_is_better=True),
                 Quantity("collapse_time", "When the first did", "year"),
+                Quantity("trend", "Yearly change of the stock at the end, as a share of it"),
                 *sizes,
                 *catches,
             ]
         )
-        if len(self.outcomes) < 5 + 2 * len(patches):
+        if len(self.outcomes) < 6 + 2 * len(patches):
             remedy = "Give each patch a name of its own, and none the name of an outcome."
             raise InputError("two patches or outcomes share a name.", remedy)
         self.main_series = (*self.names, "yield")
@@ -95,6 +109,33 @@ class Patches(Model):
     @property
     def seconds_per_run(self) -> float:
         return 1.5e-7 * len(self.names) * self.saved_times
+
+    def cautions(self, outcomes: Mapping[str, float]) -> tuple[str, ...]:
+        if outcomes["collapsed"]:
+            return (f"A patch collapses in year {figure(outcomes['collapse_time'], 3)}.",)
+        if outcomes["trend"] < -_FALLING and outcomes["yield"] > 0:
+            return (
+                f"At the end the stock still falls by {percent(-outcomes['trend'])} a year, "
+                "so this yield will not last. Raise years to see where it settles.",
+            )
+        return ()
+
+    def under_uncertainty(self) -> Self:
+        """The plan stays that of the stated values, whatever the stock turns out to be."""
+        blind = copy.copy(self)
+        blind._planned_for = self.values
+        return blind
+
+    def _spelled_out(self, given: Mapping[str, Value]) -> dict[str, Value]:
+        """A patch's catch takes the place of its effort, and its effort that of its catch."""
+        unset: dict[str, Any] = {}
+        for name in self.names:
+            keys = [f"{name}.{key}" for key in _RULES]
+            if all(key in given for key in keys):
+                raise InputError("it has both a catch and an effort.", "Give one.", f'"{name}"')
+            if any(key in given for key in keys):
+                unset |= dict.fromkeys(keys, math.nan)
+        return unset | dict(given)
 
     def each(self, key: str, values: Values, count: int) -> Floats:
         return np.array(
@@ -125,11 +166,17 @@ class Patches(Model):
         start, catch, effort = (
             self.each(key, values, count) for key in ("start", "catch", "effort")
         )
+        believed, aimed_at = self._planned_for or values, escapement
+        if self._planned_for:
+            aimed_at, plan = best_plan(self.network(believed, 1))
         planned = np.isnan(catch) & np.isnan(effort)
         by_catch = np.asarray(values["rule"]) == _RULES.index("catch")
         quota = np.where(planned & by_catch, plan, np.nan_to_num(catch))
-        fishing = np.nan_to_num(effort) * self.each("catchability", values, count)
-        fishing = np.where(planned & ~by_catch, plan / np.where(plan > 0, escapement, 1), fishing)
+        plan_effort = (
+            plan / np.where(plan > 0, aimed_at, 1) / self.each("catchability", believed, count)
+        )
+        effort = np.where(planned & ~by_catch, plan_effort, np.nan_to_num(effort))
+        fishing = effort * self.each("catchability", values, count)
         start = np.where(np.isnan(start), escapement, start)
         scale = values["harvest"]
         course = follow(
@@ -138,9 +185,16 @@ class Patches(Model):
         tracks = {"yield": course.catch_rates.sum(axis=1).T}
         for row, name in enumerate(self.names):
             tracks |= {name: course.sizes[:, row].T, f"{name}.yield": course.catch_rates[:, row].T}
+        biomass = course.sizes[-1].sum(axis=0)
+        with np.errstate(all="ignore"):
+            gain = (
+                np.nansum(network.curves.surplus(course.sizes[-1]), axis=0) - tracks["yield"][:, -1]
+            )
+            trend = np.where(biomass > 0, np.round(gain / biomass, 6).clip(-1) + 0.0, 0)
         outcomes = {name: track[:, -1] for name, track in tracks.items()} | {
+            "trend": trend,
             "total_catch": course.caught.sum(axis=0),
-            "biomass": course.sizes[-1].sum(axis=0),
+            "biomass": biomass,
             "collapsed": np.isfinite(course.collapse_time).sum(axis=0).astype(float),
             "collapse_time": np.fmin.reduce(course.collapse_time),
         }

@@ -51,6 +51,7 @@ class Engine:
         self.timeline = make_timeline(definition.clock, constants, definition.source)
         lowering = Lowering(definition, names, constants, self.timeline, externals)
         self.graph = graph = lowering.graph
+        self.lags = lowering.lags
         self.warnings = (*definition.warnings, *lowering.warnings)
         if SEED in graph.inputs:
             self.warnings += (

@@ -55,6 +55,8 @@ class Lowering:
             "time_step": timeline.step,
         }
         self.warnings: list[str] = []
+        self.lags: list[tuple[Variable, Expression, int]] = []
+        """Each smooth or material delay: where it is, its time, and its order."""
         self._tables: dict[Table, int] = {}
         defined = [variable for variable in definition.variables if variable.equation is not None]
         self._terms = {variable.name: self.graph.add("variable") for variable in defined}
@@ -153,6 +155,8 @@ class Lowering:
             self._order(part) if position == 3 and name in _ORDERED else self._lower(part)
             for position, part in enumerate(call.arguments)
         ]
+        if name in ("smooth", "delay"):
+            self.lags.append((self._user, call.arguments[1], arguments[3] if count > 3 else 1))
         if name == "delay_n":
             arguments[3] = self._feasible_order(arguments[3], call.arguments[1])
         if name in self._builtins.clock:

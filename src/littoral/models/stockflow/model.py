@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity, Setting
 from littoral.core.wording import listed
 from littoral.models.stockflow.definition import Definition, Expression, Number, Variable
 from littoral.models.stockflow.engine import Engine
+from littoral.models.stockflow.interpreter import Constants
 from littoral.models.stockflow.lowering import parameter_name
 from littoral.models.stockflow.names import Names
 
@@ -112,14 +114,27 @@ class StockFlow(Model):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        timeline = self.engine.timeline
+        timeline, found = self.engine.timeline, list(self.engine.warnings)
         end = timeline.moments[-1, 0]
         if timeline.even and not math.isclose(end, timeline.stop, abs_tol=1e-5 * timeline.step):
-            return (
-                *self.engine.warnings,
-                f"The time step does not divide the run, which ends at {end:g}.",
+            found.append(f"The time step does not divide the run, which ends at {end:g}.")
+        # In a seascape the host sets the step.
+        if not self._externals and (hasty := list(dict.fromkeys(self._hasty_lags()))):
+            found.append(
+                f"A smooth or delay in {listed(hasty[:8])} is quicker than the time step, so it "
+                "overshoots and may swing wildly. Shorten the step."
             )
-        return self.engine.warnings
+        return tuple(found)
+
+    def _hasty_lags(self) -> Iterator[str]:
+        timeline = self.engine.timeline
+        clock = {"start_time": timeline.start, "time": timeline.start, "time_step": timeline.step}
+        constants = Constants(Names(self.definition), self.values)
+        for user, time, order in self.engine.lags:
+            # A time that is not known before the run cannot be judged.
+            with suppress(InputError):
+                if constants.value(time, user, **clock) / order < timeline.step * (1 - 1e-6):
+                    yield f'"{user.name}"'
 
     @property
     def saved_times(self) -> int:
@@ -186,6 +201,16 @@ class StockFlow(Model):
         changed = copy.copy(self)
         changed._adopt(definition, values | read)
         return changed
+
+    def at_every_step(self) -> Self:
+        timeline = self.engine.timeline
+        if len(timeline.saves) > timeline.steps:
+            return self
+        # The save step itself stays, since equations may read it.
+        finest, engine = copy.copy(self), copy.copy(self.engine)
+        engine.timeline = replace(timeline, saves=np.arange(timeline.steps + 1))
+        finest.engine = engine
+        return finest
 
     def as_set(self) -> Definition:
         """The definition with the parameters' present values written into it."""

@@ -6,6 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from littoral.core.arrays import Floats
 from littoral.core.model import Model
 from littoral.core.parameters import Setting
 from littoral.core.study import Study
@@ -113,6 +116,31 @@ def tidy(axes: Axes, title: str = "") -> None:
     axes.locator_params(nbins=4)
     if all(1500 < end < 2500 for end in axes.get_xlim()):
         axes.xaxis.set_major_formatter(lambda year, _: f"{year:.8g}")
+
+
+def fold_outliers(axes: Axes, across: Floats, values: Floats) -> None:
+    """Values so far off that they would squash the rest become arrowheads at the panel's edge."""
+    known = values[np.isfinite(values)]
+    if len(known) < 8:
+        return
+    low, high = np.percentile(known, [15, 85])
+    reach = 3 * max(high - low, abs(high), abs(low))
+    near = known[(known >= low - reach) & (known <= high + reach)]
+    if len(near) == len(known) or not (margin := 0.05 * np.ptp(near)):
+        return
+    edges = near.min() - margin, near.max() + margin
+    axes.set_ylim(*edges)
+    for edge, beyond, mark in zip(edges, (values < edges[0], values > edges[1]), "v^", strict=True):
+        places = across[beyond]
+        axes.plot(
+            places,
+            np.full(len(places), edge),
+            mark,
+            color=style.RED,
+            markersize=4,
+            clip_on=False,
+            in_layout=False,
+        )
 
 
 def panel_inches(count: int) -> tuple[float, float]:

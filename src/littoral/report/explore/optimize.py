@@ -15,7 +15,6 @@ from littoral.report.document import Block, Chart, Document, Section, Table
 from littoral.report.explore import common
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_DOTS, _FRONT_ROWS, _MOST_PARAMETERS = 6000, 9, 12
@@ -71,15 +70,6 @@ def _thinned(optimum: Optimum) -> Any:
     return optimum.tried[:: -(-len(optimum.tried) // _MOST_DOTS)].T
 
 
-def _drop_the_worst(axes: Axes, values: Any, sign: int) -> None:
-    """A few dreadful policies must not squash all the others into a line."""
-    scores = sign * values
-    top = scores.max()
-    bottom = top - max(2 * (top - np.median(scores)), abs(top) / 2)
-    if scores.min() < bottom < top:
-        axes.set_ylim(*sorted([sign * bottom, sign * (top + 0.05 * (top - bottom))]))
-
-
 def _front(optimum: Optimum, figure: Figure) -> None:
     axes, model, (up, across) = figure.subplots(), optimum.study.model, optimum.goals
     tried = _thinned(optimum)
@@ -94,11 +84,7 @@ def _front(optimum: Optimum, figure: Figure) -> None:
 
 
 def _search(optimum: Optimum, figure: Figure) -> None:
-    (outcome, sign), tried, best = (
-        next(iter(optimum.goals.items())),
-        _thinned(optimum),
-        optimum.best,
-    )
+    outcome, tried, best = next(iter(optimum.goals)), _thinned(optimum), optimum.best
     names = [parameter.name for parameter in optimum.space.parameters[:_MOST_PARAMETERS]]
     for row, axes in enumerate(style.panels(figure, len(names), shared=True)):
         axes.plot(tried[row], tried[len(optimum.space)], ".", **_DOTS)
@@ -112,5 +98,5 @@ def _search(optimum: Optimum, figure: Figure) -> None:
             )
         axes.set_xlabel(style.short(names[row]))
         common.tidy(axes)
-        _drop_the_worst(axes, tried[len(optimum.space)], sign)
+        common.fold_outliers(axes, tried[row], tried[len(optimum.space)])
     figure.supylabel(common.label(optimum.study.model, outcome), fontsize=9)

@@ -12,13 +12,13 @@ from littoral.core.wording import chance, counted, figure
 from littoral.explore.sample import Sample
 from littoral.explore.sensitivity import Sensitivity
 from littoral.report import style
-from littoral.report.document import Block, Chart, Document, Section, Table
+from littoral.report.document import Block, Chart, Document, Notice, Section, Table
 from littoral.report.explore import common
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_INPUTS = 15
+_MOST_INPUTS, _MOST_LAWS = 15, 8
 
 
 def document(sample: Sample) -> Document:
@@ -27,14 +27,16 @@ def document(sample: Sample) -> Document:
         (name, *(figure(sample.statistics[name][key]) for key in ("mean", "p5", "median", "p95")))
         for name in _amounts(sample)
     ]
-    varied = list(sample.ledger.job.design.points(0, 1))
-    inputs = ", ".join(varied) if len(varied) < 9 else f"{len(varied)} inputs"
+    laws = [f"{name}: {words}" for name, words in sample.laws.items()]
+    if len(laws) > _MOST_LAWS:
+        laws[_MOST_LAWS - 1 :] = [f"and {len(laws) - _MOST_LAWS + 1} more, listed by --json"]
     summary: list[Block] = [
         Table(
             ("Outcome", "Mean", "5%", "Median", "95%"),
             rows,
-            f"Over draws of {inputs}. Nine in ten runs lie between 5% and 95%.",
-        )
+            "Nine in ten runs lie between 5% and 95%.",
+        ),
+        Notice("plain", "What was drawn", laws or ["The model's own random numbers"]),
     ]
     for condition, chances in zip(sample.conditions, sample.limits.values(), strict=True):
         ending = " at the end" if condition.measure.name in model.series else ""

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CLASS_COLOURS = ("#e9b79b", "#fbf0b8", "#5fbfa3")
+_HATCH = "/////"
 _MOST_POINTS, _MOST_CELLS_ACROSS, _MOST_AFFECTED = 5000, 700, 8
 
 
@@ -48,23 +49,24 @@ def _summary(sweep: Sweep) -> list[Block]:
         places = listed([figure(value) for value in crossings])
         words += f" The acceptable bound is crossed at {next(iter(sweep.grid.axes))} = {places}."
     if slips:
-        after = [
-            f"give {outcome_text(model, sweep.outcome, sweep.sign * worst)}"
-            if np.isfinite(worst)
-            else "fail"
-            for worst in (zones.worst_near_best, zones.worst_near_robust)
-        ]
         words += (
-            f" {percent(zones.fragile.mean())} are fragile: a slip of {listed(slips)} "
-            "changes their "
-            f"class. After such a slip the best policy may {after[0]}, and the most "
-            f"robust {after[1]}."
+            f" {percent(zones.fragile.mean())} are fragile: a slip of {listed(slips)} changes "
+            "their class. After such a slip the best policy may "
+            f"{_after(sweep, zones.worst_near_best)}"
         )
+        robust = f", and the most robust may {_after(sweep, zones.worst_near_robust)}"
+        words += f"{robust if sweep.robust else ''}."
     if ends := [name for name in sweep.slips if _at_open_end(sweep, name, best.parameters[name])]:
         words += (
             f" The best is at an end of the range of {listed(ends)}; a wider one may do better."
         )
     return [common.policy_table(model, policies, [sweep.outcome]), words]
+
+
+def _after(sweep: Sweep, worst: float) -> str:
+    if np.isfinite(worst):
+        return f"give {outcome_text(sweep.study.model, sweep.outcome, sweep.sign * worst)}"
+    return "leave the range that was tried" if np.isnan(worst) else "fail"
 
 
 def _at_open_end(sweep: Sweep, name: str, value: float) -> bool:
@@ -79,7 +81,9 @@ def _sections(sweep: Sweep) -> Iterator[Section]:
     moving = [name for name, axis in sweep.grid.axes.items() if len(axis) > 1]
     held = " The other parameters are at their best values." if len(moving) > 2 else ""
     if len(moving) > 1:
-        caption = f"{sweep.outcome} over the grid, and its classes. Shaded zones are fragile.{held}"
+        caption = (
+            f"{sweep.outcome} over the grid, and its classes. Hatched zones are fragile.{held}"
+        )
         yield Section("Map", [Chart("map", caption, partial(_maps, sweep, moving[:2]), (7.2, 4.0))])
     if not moving:
         return
@@ -177,7 +181,7 @@ def _curves(sweep: Sweep, names: list[str], figure: Figure) -> None:
         _mark_policies(sweep, axes, name, sweep.outcome, [name])
         axes.set_xlabel(style.short(name))
         common.tidy(axes)
-        _hide_long_tail(axes, sweep, _cut(values, where))
+        common.fold_outliers(axes, axis, _cut(values, where))
     figure.supylabel(common.label(sweep.study.model, sweep.outcome), fontsize=9)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
@@ -192,13 +196,6 @@ def _useful_range(sweep: Sweep, values: Floats) -> tuple[float, float]:
     return min(sweep.sign * top, sweep.sign * bottom), max(sweep.sign * top, sweep.sign * bottom)
 
 
-def _hide_long_tail(axes: Axes, sweep: Sweep, values: Floats) -> None:
-    if np.isfinite(values).any():
-        low, high = _useful_range(sweep, values)
-        if high - low < np.nanmax(values) - np.nanmin(values):
-            axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
-
-
 def _other_outcomes(sweep: Sweep, varied: str, names: list[str], figure: Figure) -> None:
     where, (axis,) = _through_best(sweep, [varied], _MOST_POINTS)
     for name, axes in zip(names, style.panels(figure, len(names)), strict=True):
@@ -206,6 +203,8 @@ def _other_outcomes(sweep: Sweep, varied: str, names: list[str], figure: Figure)
         common.tidy(axes, common.label(sweep.study.model, name))
         if classes := sweep.study.model.outcomes[name].classes:
             axes.set_yticks(range(len(classes)), classes)
+        else:
+            common.fold_outliers(axes, axis, _cut(sweep.values(name), where))
     figure.supxlabel(style.short(varied), fontsize=9)
 
 
@@ -240,6 +239,22 @@ def _affected(sweep: Sweep, varied: str, names: list[str], figure: Figure) -> No
     figure.legend(loc="outside right upper")
 
 
+def _hatch(axes: Axes, across: Floats, up: Floats, cells: Any) -> None:
+    """Lines over these cells, which leave their own colours to be read."""
+    if cells.any():
+        # Each cell's value stands near both its edges, so that the outline follows them.
+        edges = [
+            np.interp(np.arange(-0.5, len(axis)), np.arange(len(axis)), axis)
+            for axis in (across, up)
+        ]
+        for ends, axis in zip(edges, (across, up), strict=True):
+            ends[[0, -1]] += axis[[0, -1]] - ends[[1, -2]]
+        xs, ys = (np.repeat(ends, 2)[1:-1] for ends in edges)
+        doubled = cells.repeat(2, 0).repeat(2, 1).astype(float)
+        zone = axes.contourf(xs, ys, doubled, [0.5, 1.5], colors="none", hatches=[_HATCH])
+        zone.set(edgecolor=(0, 0, 0, 0.45), linewidth=0, rasterized=True)
+
+
 def _maps(sweep: Sweep, names: list[str], figure: Figure) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
@@ -267,8 +282,7 @@ def _maps(sweep: Sweep, names: list[str], figure: Figure) -> None:
     right.pcolormesh(
         across, up, classes, cmap=ListedColormap(CLASS_COLOURS), vmin=-0.5, vmax=2.5, **cells
     )
-    fragile = np.ma.masked_equal(_cut(sweep.zones.fragile, where).T.astype(float), 0)
-    right.pcolormesh(across, up, fragile, cmap=ListedColormap([style.INK]), alpha=0.28, **cells)
+    _hatch(right, across, up, _cut(sweep.zones.fragile, where).T)
     for axes in (left, right):
         _mark_policies(sweep, axes, names[0], names[1], names)
         axes.set_xlabel(style.short(names[0]))
@@ -280,7 +294,7 @@ def _maps(sweep: Sweep, names: list[str], figure: Figure) -> None:
     ]
     keys = [
         *keys[::-1],
-        Patch(color=style.INK, alpha=0.28, label="Fragile"),
+        Patch(facecolor="white", edgecolor=style.GREY, hatch=_HATCH, label="Fragile"),
         *right.get_legend_handles_labels()[0],
     ]
     right.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
