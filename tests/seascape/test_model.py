@@ -218,3 +218,20 @@ def test_ecospace_maps_run_with_and_without_a_reserve(reference, name):
     assert (opened.detail.extra.closed.any(), closed.detail.extra.closed.any()) == (False, True)
     assert opened.outcomes["catch"] != closed.outcomes["catch"]
     assert any("Ecospace" in warning for warning in closed.warnings)
+
+
+def test_a_seasonal_closure_is_judged_over_the_whole_year():
+    def catches(months):
+        study = on_map(reserves={"park": {"rows": [1, 4], "columns": [1, 5], "months": months}})
+        scenarios = littoral.compare(study, settings=EQUAL).scenarios
+        return {name: outcomes["catch"] for name, outcomes in scenarios.items()}
+
+    early, late = catches([1, 2, 3, 4, 5, 6]), catches([7, 8, 9, 10, 11, 12])
+    assert list(early) == ["no reserve", "reserve"]
+    assert early == pytest.approx(late, rel=0.03)
+    assert 0.5 < early["reserve"] / early["no reserve"] < 0.7
+
+
+def test_a_reserve_that_starts_too_late_is_named():
+    run = littoral.run(on_map(), scenario="reserve", settings=EQUAL | {"reserve.start": 2030})
+    assert "Years count from 0" in " ".join(run.warnings)

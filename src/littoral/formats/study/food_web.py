@@ -68,7 +68,10 @@ class _Course(Keys):
                 "Give one value for each year, with years rising.",
                 place,
             )
-        middles = (np.arange(math.ceil(12 * min(self.years[-1], MAX_YEARS)) + 1) + 0.5) / 12
+        if self.years[-1] > MAX_YEARS:
+            remedy = "Count the years from the start of the run, which is 0."
+            raise InputError(f"no run reaches year {self.years[-1]:g}.", remedy, place)
+        middles = (np.arange(math.ceil(12 * self.years[-1]) + 1) + 0.5) / 12
         if self.style == "linear":
             return np.interp(middles, self.years, self.values, left=1)
         return np.array([1.0, *self.values])[np.searchsorted(self.years, middles)]
@@ -218,6 +221,19 @@ def _group(name: str, keys: _Group, context: Context) -> Group:
         raise InputError(
             f'"{name}" is no consumer, so it cannot feed.', remedy, context.line_of("groups", name)
         )
+    if keys.detritus_import and keys.type != "detritus":
+        cause = f'"{name}" is not detritus, so it cannot have a detritus_import.'
+        raise InputError(
+            cause, "Use immigration or imported_diet.", context.line_of("groups", name)
+        )
+    if (
+        keys.pb
+        and keys.qb
+        and keys.pq
+        and not math.isclose(keys.pq * keys.qb, keys.pb, rel_tol=0.01)
+    ):
+        cause = f'the pq of "{name}" is not its pb over its qb.'
+        raise InputError(cause, "Give two of the three.", context.line_of("groups", name))
     given = keys.model_dump(exclude_none=True, exclude={"type", "diet", "fate"})
     given["producer_share"] = 1.0 if keys.type == "producer" else keys.producer_share
     return Group(name=name, is_detritus=keys.type == "detritus", **given)

@@ -169,8 +169,8 @@ class ReserveKeys(Keys):
     columns: tuple[int, int] | None = None
     file: str | None = None
     cells: CellList | None = None
-    fleets: list[str] | None = None
-    months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
+    fleets: list[str] | None = Field(None, min_length=1)
+    months: list[Annotated[int, Field(ge=1, le=12)]] | None = Field(None, min_length=1)
 
     def closure(self, name: str, chart: Chart, fleets: list[str], context: Context) -> Closure:
         place = context.line_of("reserves", name)

@@ -9,7 +9,7 @@ from pydantic import Field
 from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.core.model import Model
-from littoral.core.names import resolve
+from littoral.core.names import name_key, resolve
 from littoral.formats.maps import read_reserve
 from littoral.formats.stockflow import parse_equation
 from littoral.formats.study.food_web import WebKeys
@@ -64,10 +64,14 @@ class SeascapeKeys(StudyKeys, WebKeys, EquationKeys):
                 externals=readings,
             )
         site = self._site(web_model, context)
-        self.scenarios = self.scenarios or {
-            name: {f"{reserve.name}.fishing": state for reserve in site.reserves}
-            for name, state in (("no reserve", "open"), ("reserve", "closed"))
-        }
+        if not site.nitrogen and "nitrogenload" in (name_key(one.name) for one in variables):
+            raise InputError('"nitrogen load" has nowhere to go.', "Add [nitrogen], with outfalls.")
+        if not self.scenarios:
+            context.baseline = "no reserve"
+            self.scenarios = {
+                name: {f"{reserve.name}.fishing": state for reserve in site.reserves}
+                for name, state in (("no reserve", "open"), ("reserve", "closed"))
+            }
         return Seascape(web_model, site, sectors, self.outcomes)
 
     def _site(self, web_model: WebModel, context: Context) -> Site:

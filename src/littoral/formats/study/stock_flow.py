@@ -122,6 +122,9 @@ class EquationKeys(Keys):
                     "suggested": entry.range,
                 }
                 if isinstance(entry, _Stock):
+                    if entry.rate is not None and (entry.inflows or entry.outflows):
+                        remedy = "Give one or the other; a rate may name the flows."
+                        raise InputError(f'"{name}" has both a rate and flows.', remedy, place)
                     fields |= {"inflows": tuple(entry.inflows), "outflows": tuple(entry.outflows)}
                     fields["rate"] = None if entry.rate is None else parsed(entry.rate, name, place)
                 equation = parsed(

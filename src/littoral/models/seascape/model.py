@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -196,6 +197,20 @@ class Seascape(Model):
                 *budget,
             ]
         )
+        self._averaged = self._swinging()
+        self.outcomes |= {
+            name: replace(one, about=f"{one.about or name}; mean of the last year")
+            for name, one in self.outcomes.items()
+            if name in self._averaged
+        }
+
+    def _swinging(self) -> set[str]:
+        """With seasonal closures, the series whose last value says little: all but the stocks."""
+        if all(all(reserve.months) for reserve in self.site.reserves):
+            return set()
+        variables = self.sectors.definition.variables if self.sectors else ()
+        stocks = {one.name for one in variables if one.kind == "stock"}
+        return set(self.series) - {*self.web_model.names, *stocks}
 
     def with_settings(self, settings: Mapping[str, Setting]) -> Self:
         """As in any stock-and-flow model, a setting may replace one of the sectors' equations."""
@@ -269,6 +284,13 @@ class Seascape(Model):
             *(self.sectors.warnings if self.sectors else ()),
         ]
         found += [f"Not simulated on a map: the scenario's {listed(unused)}."] if unused else []
+        found += [
+            f'The rules of "{name}" start in year {values[f"{name}.start"]:g}, when the run is '
+            "over. Years count from 0."
+            for name in (reserve.name for reserve in self.site.reserves)
+            if values[f"{name}.start"] >= self.web_model.years
+            and (values[f"{name}.fishing"] or values.get(f"{name}.discharge"))
+        ]
         behaviour = self.behaviour(values)
         if (
             fast := behaviour.movement * behaviour.dispersal * values["time step"] > MOST_LEAVING
@@ -297,7 +319,9 @@ class Seascape(Model):
             for key, (_, low, high) in FACTORS.items()
         }
         calm: dict[str, Setting] = {"years": 5, "people": "held"}
-        calm |= {f"{reserve.name}.start": 1000 for reserve in self.site.reserves}
+        calm |= {f"{reserve.name}.fishing": "open" for reserve in self.site.reserves}
+        if self.site.nitrogen:
+            calm |= {f"{reserve.name}.discharge": "allowed" for reserve in self.site.reserves}
         return Calibration(
             vary, tuple(f"flat({name})" for name in self.web_model.names), settings=calm
         )
@@ -321,7 +345,8 @@ class Seascape(Model):
             failure[run], failure_time[run] = failed_at is not None, failed_at or 0
             overall = simulation.nitrogen_budget() | {"total catch": simulation.total_catch}
             for name, column in outcomes.items():
-                column[run] = table[-1, columns[name]] if name in columns else overall[name]
+                last = simulation.last_year if name in self._averaged else table[-1]
+                column[run] = last[columns[name]] if name in columns else overall[name]
             for name, rows in tracks.items():
                 rows[run] = table[:, columns[name]]
         return Runs(

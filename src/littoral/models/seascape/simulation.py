@@ -166,11 +166,16 @@ class Simulation:
         return np.concatenate([readings, self._own()])
 
     def run(self, frames: Frames | None = None) -> tuple[Floats, float | None]:
-        """Monthly series, [month, series]; and when the run failed, if it did."""
+        """Monthly series, [month, series]; and when the run failed, if it did.
+
+        Their means over the last year are left in `last_year`.
+        """
         months, groups = self.model.months, len(self.web.biomass)
         series = np.full(
             (months + 1, len(self.model.readings) + len(self.model.sector_series)), np.nan
         )
+        last_year = range(max(months - 12, 0), months)
+        self.last_year = np.zeros(series.shape[1])
         for number in range(months * self.exchanges + 1):
             with np.errstate(all="ignore"):
                 row = self.exchange(number)
@@ -182,6 +187,8 @@ class Simulation:
                 report_progress(month, months)
                 if frames:
                     frames.take(self, month)
+            if month in last_year:
+                self.last_year += row / (len(last_year) * self.exchanges)
             if month < months:
                 self.total_catch += row[groups] * self.gap
                 self.supplied += self.sea.fields["supply"][-1].sum() * self.gap

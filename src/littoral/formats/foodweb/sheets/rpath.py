@@ -143,9 +143,11 @@ def _read_diets(diet: Sheet, groups: list[Group], draft: Draft) -> None:
     names = [group.name for group in groups]
     counted = all(diet.text(row, 0).isdecimal() for row in diet.rows) and not diet.header[0]
     name_column = int(counted)
-    rows, imports = diet.rows, None
-    if rows and key(diet.text(rows[-1], name_column)) in ("import", "imports"):
-        *rows, imports = rows
+    named = (
+        row for row in diet.rows[::-1] if key(diet.text(row, name_column)) in ("import", "imports")
+    )
+    imports = next(named, None)
+    rows = [row for row in diet.rows if row is not imports]
     prey = _aligned([diet.text(row, name_column) for row in rows], names, diet.place, draft)
     if absent := [name for index, name in enumerate(names) if index not in prey]:
         cause = f"there is no row for {listing(absent)}."
