@@ -8,7 +8,7 @@ from pathlib import Path
 from littoral.api.loading import ModelSource, load
 from littoral.core.errors import InputError
 from littoral.core.parameters import Setting
-from littoral.formats.staging import staged
+from littoral.formats.staging import staged, written_earlier
 from littoral.formats.stockflow import write_xmile
 from littoral.models.foodweb.model import WebModel
 from littoral.models.stockflow.model import StockFlow
@@ -48,7 +48,12 @@ def _export_web(model: WebModel, folder: Path, inputs: list[Path]) -> list[str]:
     from littoral.formats.writing import write_csv
 
     tables = rpath_tables(model.as_set())
-    with staged(folder, inputs, folder=True) as draft:
+    ours = written_earlier(folder)
+    for path in (folder / name for name in tables):
+        if path.exists() and path not in ours:
+            cause = "this table belongs to another model, or has been edited."
+            raise InputError(cause, "Choose another folder, or move it away.", str(path))
+    with staged(folder, inputs, folder=True, sweeping=True) as draft:
         for name, table in tables.items():
             write_csv([table], draft / name)
     notes = list(tables["model.csv"].attrs.get("notes", ()))

@@ -34,7 +34,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
     target, inputs = Path(path), [source.path for source in result.provenance.inputs]
     check_output(target, inputs)
     is_file = target.suffix.lower() in _FILE_SUFFIXES
-    with staged(target, inputs, folder=not is_file) as draft:
+    with staged(target, inputs, folder=not is_file, sweeping=not is_file) as draft:
         (_write_file if is_file else _write_folder)(result, draft)
     return target if is_file else target / "report.html"
 
