@@ -31,6 +31,7 @@ EXPECTED = [[10.5, 2], [1200, np.nan], [9, 4]]
         "Survey,, | ,, | time,prey,predator | 0,10.5,2 | ,, | 1,1200, | 2,9,4 | Total,1219.5,6",
         ",time,,prey,predator | ,0,,10.5,2 | ,1,,1200, | ,2,,9,4 | Source: counts of 2020",
         "prey,time,predator | 10.5,0,2 | 1200,1, | prey,time,predator | 9,2,4",
+        "time,site,prey,predator,notes | 0,A,10.5,2, | 1,A,1200,,lost 2 nets | 2,B,9,4,calm",
         "step,prey,predator | 0,10.5,2 | 1,1200, | 2,9,4",
     ],
 )
@@ -71,6 +72,9 @@ def test_a_dataframe_may_keep_time_in_its_index():
         ("time;prey | 0;1.250 | 1;3.500", r"row 2: .* could be 1.25 or 1250.\n.*--decimal"),
         ("time;prey | 0;1.5 | 1;2.5 | 2;3,5", "row 4: .* not a number with a decimal point"),
         ("time,prey | 0,1 | 1,12 kg", 'row 3: "12 kg" in column "prey" is not a number'),
+        ("time,prey,eggs | 0,1,5 kg | 1,2,6 kg", 'row 2: "5 kg" in column "eggs" is not a number'),
+        ("time,prey | 0,1 | 1,none seen | 2,few", "row 3: .* not a number"),
+        ("time,prey | 0,1 | 1,-999.0", r'row 3: -999 in column "prey" looks like a code.*\n.*NA'),
         ("time,prey | 0,1 | 1,1e999", "row 3: .* not a number"),
         ("time,prey | 0,1 | 1,2,5", "row 3: the row has 3 values, but the header has 2"),
         ("time prey eggs | 0 1 2 | 1 2", "row 3: the row has 2 values"),
@@ -85,6 +89,10 @@ def test_a_dataframe_may_keep_time_in_its_index():
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=message):
         read_series(write(text))
+
+
+def test_a_code_for_missing_is_data_among_negative_values(write):
+    assert read_series(write("time,profit | 0,-40 | 1,-99"))["profit"].tolist() == [-40, -99]
 
 
 def test_what_settles_an_ambiguous_mark(write):

@@ -9,12 +9,14 @@ import pandas as pd
 
 from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
-from littoral.formats.tables.cells import Grid, Table, quoted
+from littoral.formats.tables.cells import Cell, Grid, Table, as_text, quoted
 from littoral.formats.tables.extent import find_tables
 from littoral.formats.tables.numbers import is_missing, is_number, read_numbers
 from littoral.formats.tables.sources import frame_grid, load, refuse_sheet, text_grid
 from littoral.formats.tables.times import Moment, is_time_heading, moments, not_a_time
 from littoral.formats.tables.words import listing
+
+_CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 
 
 def read_series(
@@ -22,7 +24,8 @@ def read_series(
 ) -> pd.DataFrame:
     """Columns of floats, NaN for blanks, over a strictly increasing index of times.
 
-    Time is the column named so, or else the first. Dates become decimal years.
+    Time is the column named so, or else the first. Dates become decimal years. Columns of text
+    are left out.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f'the decimal mark cannot be "{decimal}".', 'Give "." or ",".')
@@ -40,15 +43,36 @@ def read_series(
             table.place(second),
         )
     values = {
-        name: read_numbers(table, name, decimal).checked()[order]
-        for name in table.columns
-        if name != time_column and name not in table.unnamed
+        name: _values(table, name, decimal)[order]
+        for name, cells in table.columns.items()
+        if name != time_column and name not in table.unnamed and not _is_text(cells)
     }
     if not values:
         cause = f"there is no column of values beside {quoted(time_column)}."
         raise InputError(cause, "Add one, with its name at the top.", table.origin.place)
     name = "time" if time_column in table.unnamed else time_column
     return pd.DataFrame(values, index=pd.Index(times[order], name=name))
+
+
+def _is_text(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_missing(cell)]
+    # A column of "12 kg" or "<5" is meant as numbers, and must be refused by its row.
+    numeric = sum(as_text(cell).lstrip("<>~-$€£ ")[:1].isdigit() for cell in filled)
+    return 2 * numeric < len(filled) and not any(map(is_number, filled))
+
+
+def _values(table: Table, column: str, decimal: str | None) -> Floats:
+    values = read_numbers(table, column, decimal).checked()
+    coded = np.isin(values, _CODES_FOR_MISSING)
+    if coded.any() and not (values[~coded] < 0).any():
+        first = int(np.argmax(coded))
+        raise InputError(
+            f"{values[first]:g} in column {quoted(column)} looks like a code for a missing value: "
+            "the column has no other negative numbers.",
+            "Leave the cell empty, or write NA, wherever there is no value.",
+            table.place(first),
+        )
+    return values
 
 
 def _grids(source: Path | pd.DataFrame, sheet: str | None) -> list[Grid]:
