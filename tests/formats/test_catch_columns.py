@@ -145,7 +145,7 @@ def test_zeros_and_blanks(read):
     np.testing.assert_array_equal(survey.values, [4, np.nan, np.nan])
     np.testing.assert_array_equal(rate.values, [np.nan, np.nan, 4])
     notes = " ".join(stock.notes)
-    assert "is 0 in 2002" in notes
+    assert "is 0 in 2002" in stock.warnings[0]
     assert "2000 is lost" in notes
 
 

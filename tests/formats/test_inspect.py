@@ -33,7 +33,7 @@ def test_csv_and_json(cli, write):
     assert done.out == "year,catch,effort\n2001,10.5,5\n2002,30,\n"
     stocks = json.loads(cli("inspect", path, "--json", "--by", "port").out)["stocks"]
     assert [(stock["stock"], stock["last_year"]) for stock in stocks] == [("a", 2002), ("b", 2001)]
-    assert "COLUMN=VALUE" in cli("inspect", path, "--where", "port").err
+    assert "=VALUE" in cli("inspect", path, "--where", "port").err
 
 
 def test_bad_input_exits_2_but_catch_alone_is_shown(cli, write):

@@ -7,15 +7,16 @@ import numpy as np
 from littoral.assessment.data import CatchData
 from littoral.core.arrays import Ints
 from littoral.core.errors import InputError
-from littoral.formats.catch.fleets import check_gears, standard_effort, total_catch
+from littoral.formats.catch.fleets import catch_rate, check_gears, standard_effort, total_catch
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.indices import (
     read_indices,
     refuse_copy_of_catch,
     refuse_versions,
-    with_effort,
+    tell_zeros,
 )
 from littoral.formats.catch.options import ReadOptions
+from littoral.formats.catch.rates import with_effort
 from littoral.formats.catch.results import Unusable
 from littoral.formats.catch.series import MOST_YEARS, Draft, too_many
 from littoral.formats.tables.cells import quoted
@@ -48,7 +49,9 @@ def _combined(draft: Draft, options: ReadOptions, notes: list[str]) -> CatchData
     found = read_indices(draft, years, options)
     if not options.index_columns:
         refuse_versions(found, draft.place)
-    indices = with_effort(found, catch, effort, draft.notes)
+    rate = np.full(len(years), np.nan) if effort is None else catch_rate(catch, effort)
+    indices = with_effort(found, rate, years, draft, options)
+    tell_zeros(indices, catch, years, draft)
     unit = next((series.unit for series in draft.having(Role.CATCH) if series.unit), "")
     return replace(
         CatchData(draft.name, years, catch, indices, effort, unit),

@@ -6,7 +6,7 @@ import pandas as pd
 from littoral.assessment.data import CatchData
 from littoral.formats.catch.fleets import catch_rate
 from littoral.formats.catch.headings import is_cpue
-from littoral.formats.catch.indices import is_multiple
+from littoral.formats.catch.rates import is_multiple
 from littoral.formats.catch.results import Reading, Unusable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")

@@ -7,9 +7,11 @@ from littoral.core.errors import InputError
 from littoral.core.names import suggest
 from littoral.formats.catch.headings import MEASURES, Role, label_of, measure_heading
 from littoral.formats.catch.layout import Layout, Measure, addends, find_layout, named_measures
+from littoral.formats.catch.long_form import names_measures
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.rows import is_year_filter
 from littoral.formats.tables.cells import Table, quoted
+from littoral.formats.tables.times import moments
 from littoral.formats.tables.words import listing, words
 
 _JABBA_PARTS = {"catch": Role.CATCH, "cpue": Role.INDEX, "se": Role.ERROR}
@@ -51,18 +53,34 @@ def find_layouts(tables: list[Table], options: ReadOptions, notes: list[str]) ->
         raise _no_column(Role.CATCH, layouts[0].table)
     complete = [layout for layout in layouts if is_complete(layout)]
     # Beside a complete table, another with only catches is a summary or a working copy.
-    used = [
-        layout
-        for layout in layouts
-        if layout.measures and (layout in complete or not complete or not layout.having(Role.CATCH))
-    ]
+    spare = [layout for layout in layouts if layout.having(Role.CATCH) and layout not in complete]
+    spare = [layout for layout in spare if complete and not _extends(layout, complete)]
+    used = [layout for layout in layouts if layout.measures and layout not in spare]
     for table in tables:
         if not any(layout.table is table for layout in used):
             notes.append(f"Not read: the table at {table.place(0)}.")
     return used
 
 
+def _extends(layout: Layout, complete: list[Layout]) -> bool:
+    """Whether a block holds the same catch as those on its sheet, for other years."""
+    beside = [other for other in complete if other.table.origin == layout.table.origin]
+    names = {m.column for other in beside for m in other.having(Role.CATCH)}
+    if not names.issuperset(measure.column for measure in layout.having(Role.CATCH)):
+        return False
+    own, *others = (set(moments(one.table, one.year)) - {None} for one in (layout, *beside))
+    return all(map(own.isdisjoint, others))
+
+
 def _no_column(role: Role, table: Table) -> InputError:
+    for name, cells in table.columns.items() if role is Role.CATCH else ():
+        if names_measures(cells):
+            return InputError(
+                f"column {quoted(name)} names the variables, but it is not clear which column "
+                "holds their values.",
+                'Call that column "value", or give each variable a column of its own.',
+                table.origin.place,
+            )
     remedy = f"Name it with --{role}-column. The columns are {listing(map(quoted, table.columns))}."
     if role is Role.CATCH and title_role(table.origin.title) in (Role.INDEX, Role.ERROR):
         remedy += " If the catch is in another file, give both files."

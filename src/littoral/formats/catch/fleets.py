@@ -7,8 +7,12 @@ from littoral.core.errors import InputError
 from littoral.core.names import resolve
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.series import Draft, Series
+from littoral.formats.catch.units import refuse_mixed_units
 from littoral.formats.tables.cells import quoted
-from littoral.formats.tables.words import listing, spans, words
+from littoral.formats.tables.words import listing, spans
+
+# A gear with less of the catch than this may well have only just begun, or died out.
+_MINOR_SHARE = 0.1
 
 
 def effort_of(catch: Series, draft: Draft) -> Series | None:
@@ -28,22 +32,32 @@ def total_catch(draft: Draft, years: Ints) -> Floats:
 def check_gears(draft: Draft, years: Ints) -> None:
     """Refuse what no gear can have done, and doubt a gear that drops out for a while."""
     catches = draft.having(Role.CATCH)
-    units = {words(catch.unit): catch.unit for catch in catches if catch.unit}
-    if len(units) > 1:
-        cause = f"the catches are in different units: {listing(units.values())}."
-        raise InputError(cause, "Convert them to one unit.", draft.place)
+    refuse_mixed_units((catch.unit for catch in catches), "the catches", draft.place)
+    whole = np.nansum([catch.over(years) for catch in catches], axis=0)
     for catch in catches:
         effort = effort_of(catch, draft)
         if effort:
             _check_effort(catch, effort, years, len(catches) > 1)
-        fished = catch.known_years
-        if len(catches) > 1 and fished and not catch.from_records:
-            blank = years[np.isnan(catch.over(years))]
-            inside = blank[(blank > fished[0]) & (blank < fished[-1])]
-            if len(blank):
-                (draft.warnings if len(inside) else draft.notes).append(
-                    f"{quoted(catch.label)} has no catch in {spans(blank)}, which is counted as 0."
-                )
+        if len(catches) > 1 and catch.known_years and not catch.from_records:
+            _tell_blanks(catch, whole, years, draft)
+
+
+def _tell_blanks(catch: Series, whole: Floats, years: Ints, draft: Draft) -> None:
+    landed = catch.over(years)
+    blank = np.isnan(landed)
+    if not blank.any():
+        return
+    first, last = np.flatnonzero(~blank)[[0, -1]]
+    edges = [i for i in (first, last) if blank[max(i - 1, 0) : i + 2].any()]
+    is_abrupt = any(landed[i] > _MINOR_SHARE * whole[i] for i in edges)
+    fact = f"{quoted(catch.label)} has no catch in {spans(years[blank])}, which is counted as 0."
+    if is_abrupt or blank[first:last].any():
+        draft.warnings.append(
+            f"{fact} Enter its catch, or 0 if it did not fish, "
+            "or keep the complete years with --where year=FIRST..LAST."
+        )
+    else:
+        draft.notes.append(fact)
 
 
 def _check_effort(catch: Series, effort: Series, years: Ints, among_gears: bool) -> None:

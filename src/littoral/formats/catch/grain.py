@@ -115,7 +115,7 @@ def refuse_repeats(calendar: Calendar, rows: list[int], grain: Grain) -> None:
                     "to add them up. Otherwise correct the year."
                 )
                 break
-        earlier = f"{table.origin.row_word} {table.row_numbers[first]}"
+        earlier = table.rows([first])
         raise InputError(
             f"{what} appears twice (a duplicate of {earlier}).", remedy, table.place(row)
         )

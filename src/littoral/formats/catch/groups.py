@@ -11,6 +11,8 @@ from littoral.formats.catch.layout import ambiguous
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.series import Draft, Series
 from littoral.formats.catch.summing import raised_effort, total
+from littoral.formats.catch.total_columns import drop_unnamed_total
+from littoral.formats.catch.units import differ, is_unit
 from littoral.formats.tables.cells import quoted
 from littoral.formats.tables.extent import TOTAL_WORDS
 from littoral.formats.tables.times import MONTHS
@@ -33,7 +35,10 @@ def separate_stocks(draft: Draft, options: ReadOptions, notes: list[str]) -> lis
     are_gears = not asked_for_stocks and (
         draft.one_stock or bool(options.standard_gear) or _are_gears(parts, partnered)
     )
-    if len(parts) > 1 and not are_gears and (partnered or asked_for_stocks):
+    are_stocks = len(parts) > 1 and not are_gears and (partnered or asked_for_stocks)
+    if not are_stocks and not draft.gears_in_rows and drop_unnamed_total(draft, options):
+        return separate_stocks(draft, options, notes)
+    if are_stocks:
         notes.append(
             f"The columns for {listing(part.label for part in parts)} are read as separate stocks. "
             "If they are gears that fish one stock, give --standard-gear with the name of one."
@@ -85,8 +90,17 @@ def _are_gears(parts: list[Series], partnered: bool) -> bool:
 
 
 def _which_catch(draft: Draft) -> InputError:
-    names = [catch.name for catch in draft.having(Role.CATCH)]
-    more = f' To add them up, give --catch-column "{"+".join(names[:8])}".'
+    catches = draft.having(Role.CATCH)
+    names = [catch.name for catch in catches]
+    units = [catch.unit for catch in catches]
+    more = f' If they are separate parts of it, add them: --catch-column "{"+".join(names[:8])}".'
+    if any(map(is_unit, units)) and differ(units):
+        years = [year for catch in catches for year in catch.known_years]
+        if len(set(years)) == len(years):
+            periods = (f"{quoted(catch.name)} in {spans(catch.known_years)}" for catch in catches)
+            cause = f"the catches are in different units: {listing(periods)}."
+            return InputError(cause, "Convert them to one unit, under one header.", draft.place)
+        more = " They are in different units; to add them up, first convert them to one."
     return ambiguous(names, "catch", "--catch-column", draft.place, more)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from littoral.formats.catch import vocabulary as known
+from littoral.formats.tables.cells import Cell, as_text
+from littoral.formats.tables.extent import TOTAL_WORDS
 from littoral.formats.tables.times import DATE_WORDS, YEAR_WORDS, is_time_heading
 from littoral.formats.tables.words import split_unit, words
 
@@ -16,6 +18,7 @@ class Role(StrEnum):
     STOCK = "stock"
     SPECIES = "species"
     GEAR = "gear"
+    TRIP = "trip"
     CATCH = "catch"
     EFFORT = "effort"
     INDEX = "index"
@@ -36,6 +39,8 @@ _SYMBOLS = {
     "i": Role.INDEX,
     "u": Role.INDEX,
 }
+_TOTAL_PHRASE = TOTAL_WORDS | {"grand", "sub", "all", "gears", "annual", "anual", "semua"}
+_BY_CATCH = re.compile(r"\bby catch(?:es)?\b")
 _CLEAN_PREFIX = re.compile(r"(index|se|stdevfac)_(.+)")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _CASE_CHANGE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -83,7 +88,7 @@ def measure_heading(header: str) -> Heading:
     if found & known.EFFORT_UNITS:
         return Heading(Role.EFFORT, weak=True)
     if found & known.CATCH:
-        return Heading(Role.CATCH)
+        return Heading(Role.UNKNOWN, weak=True) if _is_bycatch(name) else Heading(Role.CATCH)
     if units and units <= known.EFFORT_UNITS:
         return Heading(Role.EFFORT, weak=True)
     if found & known.BIOMASS:
@@ -91,6 +96,12 @@ def measure_heading(header: str) -> Heading:
     if found & known.WEIGHT or (found and found <= known.WEIGHT_UNITS | {"total"}):
         return Heading(Role.CATCH, weak=True)
     return Heading(_SYMBOLS.get("".join(words(name)), Role.UNKNOWN), weak=True)
+
+
+def _is_bycatch(name: str) -> bool:
+    """`By-catch` and `Incidental catch`, but not `Catch including by-catch`."""
+    rest = _BY_CATCH.sub("", " ".join(words(name))).split()
+    return known.CATCH.isdisjoint(rest) or bool(known.INCIDENTAL.intersection(rest))
 
 
 def _is_qualifier(text: str) -> bool:
@@ -113,6 +124,17 @@ def label_role(header: str) -> Role:
     if found & known.SPECIES or found in ({"scientific", "name"}, {"common", "name"}):
         return Role.SPECIES
     return Role.UNKNOWN
+
+
+def says_total(cell: Cell) -> bool:
+    found = {word for word in words(as_text(cell)) if not word.isdecimal()}
+    return bool(found) and found <= _TOTAL_PHRASE
+
+
+def names_a_gear(label: str) -> bool:
+    """`Trawl`, but not `All trawls` or `Whole fleet`."""
+    found = set(words(label))
+    return bool(found & known.GEAR_NAMES - known.GEAR) and not found & _TOTAL_PHRASE
 
 
 def is_cpue(header: str) -> bool:

@@ -1,13 +1,21 @@
 """Which column of a table holds what."""
 
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from littoral.core.errors import InputError
 from littoral.core.names import name_key, resolve
 from littoral.formats.catch import vocabulary as known
-from littoral.formats.catch.headings import MEASURES, Role, label_of, label_role, measure_heading
+from littoral.formats.catch.headings import (
+    MEASURES,
+    Role,
+    label_of,
+    label_role,
+    measure_heading,
+    unit_of,
+)
 from littoral.formats.catch.options import ReadOptions
+from littoral.formats.catch.units import is_unit, refuse_mixed_units
 from littoral.formats.tables.cells import Cell, Table, as_text, quoted
 from littoral.formats.tables.numbers import is_missing, is_number
 from littoral.formats.tables.times import CALENDAR, moment, moments
@@ -35,6 +43,9 @@ class Layout:
     measures: list[Measure] = field(default_factory=list)
     spare: list[str] = field(default_factory=list)
     """Named columns of numbers that the title of the sheet or file may yet explain."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Doubts about the table as a whole, which each of its stocks carries."""
 
     def having(self, role: Role) -> list[Measure]:
         return [measure for measure in self.measures if measure.role is role]
@@ -96,7 +107,18 @@ def find_layout(table: Table, options: ReadOptions) -> Layout | None:
     free = [name for name in free if name != year and name not in table.unnamed]
     free = _claim_labels(layout, free)
     _claim_measures(layout, [name for name in free if holds_numbers(table.columns[name])], options)
+    if trip := next((n for n in layout.unread if n not in taken and _names_trips(table, n)), None):
+        layout.labels[Role.TRIP] = trip
     return layout
+
+
+def _names_trips(table: Table, name: str) -> bool:
+    """`Trip ID`; a column of numbers called only `Trip` counts trips."""
+    found = set(words(name)) - known.FILLERS
+    rest = found - known.TRIP - known.TRIP_ID
+    if rest == found or not rest <= known.IDENTIFIER | known.NUMBERED:
+        return False
+    return bool(rest or found & known.TRIP_ID) or not holds_numbers(table.columns[name])
 
 
 def named_measures(options: ReadOptions) -> dict[Role, tuple[str, ...]]:
@@ -113,6 +135,8 @@ def _chosen_measures(table: Table, options: ReadOptions) -> list[Measure]:
     for role, names in named_measures(options).items():
         for name in names:
             if parts := addends(table, name):
+                if any(map(is_unit, units := [unit_of(part) for part in parts])):
+                    refuse_mixed_units(units, listing(map(quoted, parts)), table.origin.place)
                 label = label_of(parts[0]) if role in (Role.INDEX, Role.ERROR) else ""
                 measures.append(Measure(" + ".join(parts), role, label, tuple(parts)))
     return measures
@@ -147,7 +171,9 @@ def _year_column(table: Table, free: list[str]) -> str | None:
         or years + dates
     )
     if any(_years(table, name) != _years(table, candidates[0]) for name in candidates[1:]):
-        raise ambiguous(candidates, "year, and they differ", "--year-column", table.origin.place)
+        what, place = "year, and they differ", table.origin.place
+        more = " If these are tables side by side, put an empty column between them instead."
+        raise ambiguous(candidates, what, "--year-column", place, more)
     return candidates[0] if candidates else None
 
 
@@ -213,12 +239,17 @@ def _numbers_rows(cells: list[Cell]) -> bool:
     return in_steps or sorted(counts) == list(range(first, first + len(counts)))
 
 
+def _numbers_trips(table: Table, name: str) -> bool:
+    """`Trip no` may be a count of trips, unless it runs 1, 1, 2, 3, 3 down the rows."""
+    return _names_trips(table, name) and _numbers_rows([n for n, _ in groupby(table.columns[name])])
+
+
 def _claim_measures(layout: Layout, names: list[str], options: ReadOptions) -> None:
     table = layout.table
     headings = {name: measure_heading(name) for name in names}
     for name, heading in list(headings.items()):
         may_count = heading.weak or known.ROW_NUMBER.issuperset(words(name))
-        if may_count and _numbers_rows(table.columns[name]):
+        if (may_count and _numbers_rows(table.columns[name])) or _numbers_trips(table, name):
             del headings[name]
     for role, named in named_measures(options).items():
         plain = [name for name, h in headings.items() if h.role is role and not h.weak]

@@ -6,15 +6,18 @@ from littoral.formats.catch.errors import pair_errors
 from littoral.formats.catch.groups import separate_stocks
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.layout import Layout
+from littoral.formats.catch.long_form import widened
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.series import Draft
 from littoral.formats.catch.tabular import read_table
+from littoral.formats.catch.yearly_sheets import join_yearly_sheets
 from littoral.formats.tables.cells import Table
 from littoral.formats.tables.words import listing
 
 
 def drafts_of_tables(tables: list[Table], options: ReadOptions, notes: list[str]) -> list[Draft]:
     remarks: list[str] = []
+    tables = [widened(table, options) for table in join_yearly_sheets(tables, options)]
     layouts = find_layouts(tables, options, remarks)
     for layout in filter(is_complete, layouts):
         pair_errors([layout], options, remarks)

@@ -84,6 +84,8 @@ class Draft:
     error: InputError | None = None
     one_stock: bool = False
     """The format says that several catch series are fleets fishing the same stock."""
+    gears_in_rows: bool = False
+    """A column names the gears, so their totals were already looked for among the rows."""
 
     def having(self, role: Role) -> list[Series]:
         return [series for series in self.series if series.role is role]

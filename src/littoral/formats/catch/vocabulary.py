@@ -10,6 +10,15 @@ CATCH = vocabulary(
     "pendaratan captura capturas desembarque desembarques desembarco desembarcos produccion "
     "capture captures prise prises debarquement debarquements production producao"
 )
+LANDINGS = vocabulary(
+    "landing landings landed pendaratan desembarque desembarques desembarco desembarcos "
+    "debarquement debarquements"
+)
+DISCARDS = vocabulary(
+    "discard discards discarded buangan descarte descartes rejet rejets rejeicoes"
+)
+INCIDENTAL = vocabulary("incidental incidentales acompanante sampingan accessoire accessoires")
+VALUE = vocabulary("value values obs amount quantity nilai valor cantidad valeur quantite")
 WEIGHT = vocabulary(
     "weight wt quantity qty volume berat bobot hasil peso cantidad volumen poids quantite tonnage "
     "quantidade"
@@ -80,6 +89,11 @@ PERIOD = vocabulary(
     "month quarter week semester qtr bulan bln triwulan kuartal minggu mes trimestre semana "
     "semestre mois semaine"
 )
+TRIP = vocabulary("trip voyage viaje marea maree sortie viagem")
+TRIP_ID = vocabulary("tripid tripno")
+NUMBERED = vocabulary("no nr num number numero n ref key")
+VESSEL = vocabulary("vessel boat kapal perahu barco embarcacion buque navire bateau embarcacao")
+HAUL = vocabulary("haul tow set lance trait setting")
 DAY = vocabulary("day hari dia jour")
 UNIT = vocabulary("unit units satuan unidad unidades unite unidade")
 GEAR_NAMES = GEAR | vocabulary(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from littoral.core.errors import InputError
+from littoral.formats.tables.abreast import side_by_side
 from littoral.formats.tables.cells import Cell, Grid, Origin, Row, Table, as_text
 from littoral.formats.tables.delimited import is_comment
 from littoral.formats.tables.headers import Recogniser, find_header
@@ -52,12 +53,29 @@ def find_tables(grid: Grid, is_known: Recogniser) -> list[Table]:
                 current.subtitles += filter(None, map(_subtitle, above))
             else:
                 current.left_out += [row.number for row in rows]
-    tables = [_table(block, grid.origin) for block in blocks]
+    tables = [
+        _table(block, grid.origin) for whole in blocks for block in _apart(whole, grid.origin)
+    ]
     commented = [r.number for r in grid.rows if is_comment(r.cells[0]) and _has_values(r.cells[1:])]
     if commented:
         note = f"Left out as comments, since they start with #: rows {spans(commented)}."
         tables = [replace(table, notes=(*table.notes, note)) for table in tables]
     return [table for table in tables if len(table)]
+
+
+def _apart(block: _Block, origin: Origin) -> list[_Block]:
+    """The blocks that stand side by side in this one, or else itself."""
+    parts = side_by_side(block.header, block.rows)
+    if parts and origin.separator:
+        _check_widths(
+            [row for row in block.rows if not _is_footer(row, None)], block.header, origin
+        )
+    found = []
+    for columns in parts:
+        rows = [Row(row.number, row.cells[columns]) for row in block.rows]
+        if rows := [row for row in rows if _has_values(row.cells)]:
+            found.append(replace(block, header=block.header[columns], rows=rows))
+    return found or [block]
 
 
 def _subtitle(row: Row) -> str:
@@ -134,8 +152,11 @@ def _over_row_names(header: list[str], rows: list[Row], origin: Origin) -> list[
 def _is_footer(row: Row, column: int | None) -> bool:
     if moment(_cell_at(row, column or 0)):
         return False
-    labels = (words(cell) for cell in row.cells if isinstance(cell, str))
-    return any(label and label[0] in _FOOTER_WORDS for label in labels)
+    labels = [found for cell in row.cells if isinstance(cell, str) and (found := words(cell))]
+    # Excel writes "Trawl Total" under the rows of a gear.
+    if _cell_at(row, column or 0) == "" and any(label[-1] in TOTAL_WORDS for label in labels):
+        return True
+    return any(label[0] in _FOOTER_WORDS for label in labels)
 
 
 def _is_remark(cell: Cell) -> bool:

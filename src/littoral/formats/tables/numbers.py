@@ -84,7 +84,7 @@ def read_numbers(
         if isinstance(value, float) and math.isfinite(value):
             values[position] = value
         elif not is_missing(cell):
-            faults[position] = _fault(cell, column, mark).within(table.place(position))
+            faults[position] = _fault(cell, column, mark).within(table.place(position, column))
     return Numbers(values, faults)
 
 
@@ -138,5 +138,5 @@ def _decimal_mark(table: Table, column: str, any_scale: bool) -> str:
         f"{quoted(cells[first])} in column {quoted(column)} could be {small:g} or {large:g}.",
         f'Give --decimal "{as_decimal}" if it is {small:g}, '
         f'or --decimal "{as_thousands}" if it is {large:g}.',
-        table.place(first),
+        table.place(first, column),
     )

@@ -3,10 +3,12 @@
 import datetime
 import functools
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from littoral.core.errors import InputError
 from littoral.formats.tables.cells import Cell, Table, as_text, quoted
+from littoral.formats.tables.footnotes import SIGNS
 from littoral.formats.tables.numbers import is_missing
 from littoral.formats.tables.words import split_unit, vocabulary, words
 
@@ -41,10 +43,12 @@ CALENDAR = range(1500, 2301)
 _SPREADSHEET_DAYS = range(10_000, 80_000)
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _CLOCK = r"(?:[T ,]+\d{1,2}[:.]\d\d.*)?"
-_YEAR = re.compile(r"(?:'|[XY]|FY ?)?(\d{1,4})(?:[.,]0{1,2}|\.)?(?: ?\*+| ?\([^()]*\))?")
+_FOOTNOTE = rf"(?: ?[{SIGNS}]+|(?<=\d{{4}}) ?[pP]| ?\([^()]*\))?"
+_YEAR = re.compile(rf"(?:'|[XY]|FY ?)?(\d{{1,4}})(?:[.,]0{{1,2}}|\.)?{_FOOTNOTE}")
 _GROUPED_YEAR = re.compile(r"([12])[., \xa0\u202f'](\d{3})(?:[.,]0+)?")
 _FRACTION = re.compile(r"(\d{4})[.,](\d+)")
 _PAIR = re.compile(r"(\d{4}) ?[-/_\u2013] ?(\d{1,2}|\d{4})\*?")
+_SHORT_SEASON = re.compile(rf"'?(\d\d) ?[-/\u2013] ?(\d\d|\d{{4}}){_FOOTNOTE}")
 _QUARTER = re.compile(r"(\d{4})[- ]?[QT]([1-4])", re.IGNORECASE)
 _MONTH_FIRST = re.compile(r"(\d{1,2})[-/](\d{4})")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})" + _CLOCK)
@@ -131,7 +135,23 @@ def moments(table: Table, column: str) -> list[Moment | None]:
         cell: (counts_days and _spreadsheet_date(cell)) or moment(cell, seasons, day_first)
         for cell in distinct
     }
+    known.update(short_seasons(texts))
     return [known[cell] for cell in cells]
+
+
+def short_seasons(cells: Iterable[Cell]) -> dict[Cell, Moment]:
+    """Seasons such as 95/96, as the latest run of years that has already begun."""
+    found = {c: m for c in cells if isinstance(c, str) and (m := _SHORT_SEASON.fullmatch(c))}
+    starts = sorted({int(match[1]) for match in found.values()})
+    # Were these months and years, the second number would not always follow the first.
+    if len(starts) < 2 or any((int(m[2]) - int(m[1])) % 100 != 1 for m in found.values()):
+        return {}
+    gaps = zip(starts, starts[1:] + starts[:1], strict=True)
+    last = max(gaps, key=lambda pair: (pair[1] - pair[0]) % 100)[0]
+    # A season or two ahead may be entered in advance.
+    limit = datetime.date.today().year + 2
+    end = limit - (limit - last) % 100
+    return {cell: Moment(end - (last - int(match[1])) % 100) for cell, match in found.items()}
 
 
 def _spreadsheet_date(cell: Cell) -> Moment | None:

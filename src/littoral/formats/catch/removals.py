@@ -1,0 +1,97 @@
+"""Whether the column read as the catch is all that was taken from the stock."""
+
+import numpy as np
+
+from littoral.core.arrays import Floats
+from littoral.formats.catch import vocabulary as known
+from littoral.formats.catch.headings import Role, measure_heading, unit_of
+from littoral.formats.catch.layout import Layout, Measure, find_column, holds_numbers
+from littoral.formats.catch.options import ReadOptions
+from littoral.formats.catch.sums import compare_columns
+from littoral.formats.catch.units import differ
+from littoral.formats.tables.cells import Table, quoted
+from littoral.formats.tables.extent import TOTAL_WORDS
+from littoral.formats.tables.footnotes import without_footnotes
+from littoral.formats.tables.numbers import read_numbers
+from littoral.formats.tables.words import split_unit, words
+
+_AMOUNT = TOTAL_WORDS | known.WEIGHT | known.WEIGHT_UNITS
+
+
+def settle_removals(table: Table, layout: Layout, options: ReadOptions) -> Table:
+    """Take the total of landings and discards if there is one; else doubt what is left out."""
+    catches = [measure.column for measure in layout.having(Role.CATCH)]
+    if options.catch_column or not catches:
+        return table
+    ignored = {find_column(table, name) for name in options.ignore_columns}
+    spare = [n for n in layout.unread if n not in ignored and holds_numbers(table.columns[n])]
+    discards = [name for name in spare if _is_discards(name)]
+    totals = [name for name in spare if _is_amount(name)]
+    if not discards and not totals:
+        return table
+    bare = without_footnotes(table, discards + totals)
+    values = {
+        name: read_numbers(bare, name, options.decimal, any_scale=name not in catches).values
+        for name in catches + discards + totals
+    }
+    discards = [name for name in discards if (values[name] > 0).any()]
+    for whole in totals + catches if discards else ():
+        parts = [name for name in catches if name != whole]
+        if len(parts) == 1 and _adds_up(values[whole], [values[n] for n in parts + discards]):
+            layout.measures = [m for m in layout.measures if m.role is not Role.CATCH]
+            layout.measures.insert(0, Measure(whole, Role.CATCH, ""))
+            layout.notes.append(
+                f"{quoted(whole)} is {' + '.join(map(quoted, parts + discards))}, and is read as "
+                f"the catch. To fit without discards, give --catch-column {quoted(parts[0])}."
+            )
+            return bare
+    _doubt(layout, catches, discards, totals, values)
+    return table
+
+
+def _doubt(
+    layout: Layout,
+    catches: list[str],
+    discards: list[str],
+    totals: list[str],
+    values: dict[str, Floats],
+) -> None:
+    catch = catches[0]
+    if discards and all(known.LANDINGS.intersection(words(name)) for name in catches):
+        in_one_unit = "put them in one unit and " * differ(map(unit_of, catches + discards))
+        layout.warnings.append(
+            f"{quoted(discards[0])} is not counted in the catch. If those fish die, {in_one_unit}"
+            f'give --catch-column "{"+".join(catches + discards)}"; '
+            f"if not, --ignore-column {quoted(discards[0])}."
+        )
+    for name in totals if len(catches) == 1 else ():
+        if _is_larger(values[name], values[catch]) and not differ(map(unit_of, (name, catch))):
+            layout.warnings.append(
+                f"{quoted(catch)} is read as the catch, but {quoted(name)} is larger and is not "
+                "read. Say which is the whole catch of the stock with --catch-column."
+            )
+
+
+def _is_discards(header: str) -> bool:
+    is_amount = measure_heading(header).role in (Role.UNKNOWN, Role.CATCH)
+    return is_amount and bool(known.DISCARDS.intersection(words(header)))
+
+
+def _is_amount(header: str) -> bool:
+    """`Total` or `Tonnes`, which gave way to a plainer header."""
+    found = words(split_unit(header)[0])
+    is_weight = measure_heading(header).role is not Role.UNWANTED
+    return is_weight and bool(found) and _AMOUNT.issuperset(found)
+
+
+def _adds_up(whole: Floats, parts: list[Floats]) -> bool:
+    comparison, compared = compare_columns(whole, parts)
+    is_complete = (compared == (np.nansum(parts, axis=0) > 0)).all()
+    return bool(is_complete and comparison.agrees.all() and comparison.telling.any())
+
+
+def _is_larger(other: Floats, catch: Floats) -> bool:
+    both = (other > 0) & (catch > 0)
+    ratio = other[both] / catch[both]
+    # The same catch in kilograms is no other catch.
+    return bool(both.any() and np.median(ratio) > 1.02 and not np.allclose(ratio, 1000, rtol=0.02))

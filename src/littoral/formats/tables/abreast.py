@@ -1,0 +1,35 @@
+"""Tables that stand side by side under one row of headers."""
+
+from itertools import pairwise
+
+from littoral.formats.tables.cells import Row
+from littoral.formats.tables.times import is_time_heading
+from littoral.formats.tables.words import words
+
+
+def side_by_side(header: list[str], rows: list[Row]) -> list[slice]:
+    """The columns of each block that has times of its own; none if this is one table."""
+    names = [words(name) for name in header]
+    first = next((i for i, name in enumerate(header) if is_time_heading(name)), None)
+    times = [i for i, name in enumerate(names) if first is not None and name == names[first]]
+    if len(times) < 2 or len({_column(rows, i) for i in times}) == 1:
+        return []
+    edges = [0, *(_gap(header, rows, *pair) for pair in pairwise(times)), len(header)]
+    if -1 in edges:
+        # Without empty columns between them, only a header that repeats shows where blocks end.
+        width = times[1] - times[0]
+        if names != names[:width] * len(times):
+            return []
+        edges = list(range(0, len(header) + 1, width))
+    blocks = [slice(*pair) for pair in pairwise(edges)]
+    return blocks if all(sum(map(bool, header[block])) > 1 for block in blocks) else []
+
+
+def _column(rows: list[Row], i: int) -> tuple[object, ...]:
+    return tuple(row.cells[i] if i < len(row.cells) else "" for row in rows)
+
+
+def _gap(header: list[str], rows: list[Row], left: int, right: int) -> int:
+    """The last empty column between two others, or -1."""
+    between = range(right - 1, left, -1)
+    return next((i for i in between if not header[i] and set(_column(rows, i)) == {""}), -1)
