@@ -6,6 +6,7 @@ python benchmarks/interval_coverage.py [STOCKS PER ROW]
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from littoral.assessment.settings import Settings
 
 YEARS, UNFISHED = 30, 1000.0
 QUANTITIES = ("msy", "b_over_bmsy", "f_over_fmsy")
-# Fishing pressure over Fmsy at the start, the middle and the end.
+# Fishing pressure over Fmsy at the start, the middle and the end. A "varied" stock draws its own,
+# and also its process error and a growth rate that may be slow.
 HISTORIES = {"down and up": (0.2, 1.8, 0.4), "only down": (0.2, 1.0, 1.8)}
 ROWS = [
     (method, history, process_error)
@@ -24,15 +26,19 @@ ROWS = [
         ("down and up", 0.05),
         ("down and up", 0.15),
         ("only down", 0.1),
+        ("varied", "varied"),
     )
     for method in ("state-space", "observation", "schnute")
 ]
 
 
-def simulate(seed: int, history: str, process_error: float) -> tuple[CatchData, dict[str, float]]:
+def simulate(seed: int, history: str, process_error: Any) -> tuple[CatchData, dict[str, float]]:
     generator = np.random.default_rng(seed)
     r, noise = generator.uniform(0.2, 0.8), generator.uniform(0.1, 0.3)
-    pressure = np.interp(np.linspace(0, 2, YEARS), [0, 1, 2], HISTORIES[history])
+    if history == "varied":
+        r, process_error = np.exp(generator.uniform(*np.log([[0.1, 0.05], [0.8, 0.2]])))
+    course = HISTORIES.get(history) or (0.2, *generator.uniform(0.2, 2, 2))
+    pressure = np.interp(np.linspace(0, 2, YEARS), [0, 1, 2], course)
     pressure *= np.exp(generator.normal(0, 0.1, YEARS))
     # With process error the stock moves in sixteenths of a year, as the state-space model has it.
     # Without, it moves in whole years, as the observation-error model has it.
@@ -60,7 +66,7 @@ def simulate(seed: int, history: str, process_error: float) -> tuple[CatchData, 
     )
 
 
-def trial(method: str, history: str, process_error: float, seed: int) -> dict[str, object]:
+def trial(method: str, history: str, process_error: Any, seed: int) -> dict[str, object]:
     data, truth = simulate(seed, history, process_error)
     result = assess_stock(data, Settings(method=method, seed=seed))
     estimates = result.estimates

@@ -43,10 +43,12 @@ def main(source: str) -> None:
         Settings(intensity=None, priors="spict", index_time=0),
     )
     show(
-        "fit from three starts, with intervals",
+        "fit from three starts, with SPiCT's priors and intervals",
         f"{seconds(partial(with_intervals, data, settings)):.3f} s",
     )
-    whole = seconds(partial(littoral.assess, source, priors="spict", shape="free", index_time=0))
+    own = seconds(partial(with_intervals, data, Settings()))
+    show("the same with the default priors, over the whole posterior", f"{own:.3f} s")
+    whole = seconds(partial(littoral.assess, source))
     show("with peels, profile, alternatives, projections and advice", f"{whole:.3f} s")
     posterior = method.fit(data, settings).posterior
     likelihood, theta, states = (
