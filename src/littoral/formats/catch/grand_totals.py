@@ -5,10 +5,9 @@ import functools
 import numpy as np
 import pandas as pd
 
-from littoral.core.arrays import Floats, Ints
+from littoral.core.arrays import Flags, Floats, Ints
 from littoral.formats.catch.hidden_totals import MOST_LABELS
 from littoral.formats.catch.row_labels import LabelledRows, codes, crossed
-from littoral.formats.catch.sums import Flags
 
 _FEWEST_YEARS = 3
 _CLOSE = 0.02

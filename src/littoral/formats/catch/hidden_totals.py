@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from littoral.core.arrays import Floats, Ints
+from littoral.core.arrays import Flags, Floats, Ints
 from littoral.core.errors import InputError
 from littoral.formats.catch.headings import names_a_gear
 from littoral.formats.catch.row_labels import LabelledRows, codes, crossed, is_month
-from littoral.formats.catch.sums import Comparison, Flags
+from littoral.formats.catch.sums import Comparison
 from littoral.formats.tables.cells import quoted
 
 # Bounds on the search, which keep its time in proportion to the rows.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from littoral.core.arrays import Floats, Ints
+from littoral.core.arrays import Flags, Floats, Ints
 from littoral.formats.catch.headings import Role, says_total
 from littoral.formats.catch.layout import Layout, Measure, holds_numbers
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.rows import label_texts
-from littoral.formats.catch.sums import Flags, steps
+from littoral.formats.catch.sums import steps
 from littoral.formats.tables.cells import Cell, Table, quoted
 from littoral.formats.tables.numbers import read_numbers
 from littoral.formats.tables.times import MONTHS, moment, moments

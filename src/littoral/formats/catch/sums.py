@@ -4,11 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from littoral.core.arrays import Floats
-
-Flags = NDArray[np.bool_]
+from littoral.core.arrays import Flags, Floats
 
 _MOST_DIGITS = 6
 _CHANCE_OF_ALL = 1e-4

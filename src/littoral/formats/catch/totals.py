@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from littoral.core.arrays import Floats
+from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.core.names import name_key
 from littoral.formats.catch.grand_totals import grand_totals
@@ -12,7 +12,6 @@ from littoral.formats.catch.layout import Layout, find_column
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.row_labels import LabelledRows, codes, crossed, labelled_rows
 from littoral.formats.catch.rows import label_texts
-from littoral.formats.catch.sums import Flags
 from littoral.formats.tables.cells import Table, as_text, quoted
 from littoral.formats.tables.numbers import is_missing, read_numbers
 from littoral.formats.tables.times import moment, moments
