@@ -227,3 +227,12 @@ def test_keywords_may_be_written_as_flags_are():
     )
     assert values(result, "k") == pytest.approx([3000], rel=0.01)
     assert (result.advice[-1].catch, result.data.years[0]) == (90, 1992)
+
+
+def test_advice_does_not_follow_a_hopeful_best_fit():
+    # A stock that only fell, and has not been seen since it was closed.
+    table = noisy(pressure=(0.3, 2.2), years=22)
+    closed = pd.DataFrame({"year": table.year.max() + np.arange(1, 6), "catch": 0.0})
+    result = littoral.assess(pd.concat([table, closed]))
+    assert "The best fit is a hopeful one" in " ".join(result.warnings)
+    assert result.advice[0].catch < 0.6 * result.advice[1].catch

@@ -63,8 +63,15 @@ def advise(
     best = posterior.best
     by_rule = best.f_msy * hockey_stick(best.relative_biomass[:, -1])
     cautious = percentile_factor(catch_spread(posterior, float(by_rule[0]))) if by_rule[0] else 0.0
+    advised = cautious * next_years_catch(best, by_rule)[0]
+    if draws and settings.priors != "spict":
+        # The best fit can lie at the hopeful end of the stocks that fit the data.
+        allowed = draws.f_msy * hockey_stick(draws.relative_biomass[:, -1])
+        with np.errstate(all="ignore"):
+            possible = np.nan_to_num(next_years_catch(draws, allowed))
+        advised = min(advised, np.percentile(possible, PERCENTILE))
     catches = {
-        "ICES rule": cautious * next_years_catch(best, by_rule)[0],
+        "ICES rule": advised,
         "Fmsy": next_years_catch(best, best.f_msy)[0],
         "Current F": next_years_catch(best, best.fishing[:, -1])[0],
         "Last year's catch": data.catch[-1],

@@ -7,7 +7,7 @@ import numpy as np
 
 from littoral.assessment.data import CatchData
 from littoral.assessment.estimates import Estimate
-from littoral.assessment.fit import LIKELIHOOD_MARGIN, Check, Fit, Resamples, Verdict
+from littoral.assessment.fit import LIKELIHOOD_MARGIN, Check, Fit, Histories, Resamples, Verdict
 from littoral.assessment.sensitivity import PEELS, ProfilePoint, Retrospective
 from littoral.core.wording import figure
 
@@ -50,6 +50,20 @@ def precision_check(estimates: dict[str, Estimate], resamples: Resamples | None)
     if msy > _WIDE_MSY or status > _WIDE_STATUS or resamples.failed_share > 0.025:
         return Check(name, "caution", finding, remedy)
     return Check(name, "reliable", finding)
+
+
+def typicality_check(fitted: Fit, draws: Histories) -> Check:
+    name = "Best fit"
+    for key, label in (("msy", "MSY"), ("b_over_bmsy", "B/Bmsy")):
+        best, middle = fitted.value(key), float(np.nanmedian(draws.quantities()[key]))
+        if best > _MATERIAL_CHANGE * middle:
+            finding = (
+                f"The best fit is a hopeful one: its {label} is {figure(best, 3)}, but half of the "
+                f"stocks that fit these data have under {figure(middle, 3)}."
+            )
+            remedy = "The chances and the advice allow for that; so should any plan."
+            return Check(name, "caution", finding, remedy)
+    return Check(name, "reliable", "It is not much more hopeful than the other stocks that fit.")
 
 
 def plausibility_check(data: CatchData, fitted: Fit) -> Check:

@@ -40,6 +40,7 @@ def assess_stock(
     )
     checks += [
         answer_checks.precision_check(estimates, resamples),
+        *([answer_checks.typicality_check(fitted, draws)] if draws and fitted.posterior else []),
         answer_checks.plausibility_check(data, fitted),
         answer_checks.retrospective_check(peels),
         answer_checks.hindcast_check(peels),
