@@ -235,3 +235,36 @@ def test_a_seasonal_closure_is_judged_over_the_whole_year():
 def test_a_reserve_that_starts_too_late_is_named():
     run = littoral.run(on_map(), scenario="reserve", settings=EQUAL | {"reserve.start": 2030})
     assert "Years count from 0" in " ".join(run.warnings)
+
+
+def test_sectors_take_the_maps_own_steps():
+    stocks = {
+        "x": {"initial": 0, "rate": "(100 - x) * 52"},
+        "clock": {"initial": 0, "rate": "time"},
+    }
+    run = littoral.run(on_map(stocks=stocks), settings=EQUAL | {"years": 1})
+    assert run.outcomes["x"] == pytest.approx(100)
+    assert run.outcomes["clock"] == pytest.approx(0.5 * (1 - 1 / 360))
+    assert run.to_dataset()["x_"][-1] == pytest.approx(100)
+
+
+def test_a_season_written_as_an_equation_is_noticed():
+    study = on_map(auxiliaries={"effort": "1 - PULSE_TRAIN(0.75, 0.3, 1, 99)"})
+    run = littoral.run(study, settings=EQUAL)
+    assert run.outcomes["catch"] == 0
+    assert run.outcomes["catch of last year"] == pytest.approx(0.7 * 1.8, rel=0.15)
+    assert "swings within the last year" in " ".join(run.warnings)
+
+
+@pytest.mark.parametrize("row", ["0.95,0.05,0", "95,5,0", "2,0,0", "k,.,."])
+def test_a_habitat_layer_gives_marks_or_cover(tmp_path, row):
+    (path := tmp_path / "kelp.csv").write_text(f"{row}\n" * 2)
+    study = on_map("~~~\n~~~")
+    study["map"]["layers"] = {"kelp": str(path)}
+    assert littoral.load(study).model.site.habitats["kelp"].tolist() == [[True, False, False]] * 2
+
+
+def test_outfalls_of_different_sizes_are_refused(tmp_path):
+    (path := tmp_path / "outfalls.csv").write_text("900,0,0\n0,0,100\n")
+    with pytest.raises(littoral.InputError, match="shared equally"):
+        littoral.load(on_map("~~~\n~~~", nitrogen={"outfalls": str(path), "load": 10}))

@@ -71,16 +71,17 @@ class Run(Answer):
         import xarray as xr
 
         model, outcomes = self.study.model, self.outcomes
+        extra = xr.Dataset() if self.detail.extra is None else self.detail.extra.to_dataset()
+        taken = dict.fromkeys(map(str, extra.variables))
         variables: dict[str, Any] = {
-            name: ("time", values, described(model, name)) for name, values in self.series.items()
+            spare_name(name, taken): ("time", values, described(model, name))
+            for name, values in self.series.items()
         }
         label = spare_name("outcome", variables)
         variables[spare_name("outcomes", variables)] = (label, list(outcomes.values()))
         time = ("time", self.time, {"long_name": f"time ({model.time_unit or 'model units'})"})
         dataset = xr.Dataset(variables, {"time": time, label: list(outcomes)})
-        return (
-            dataset if self.detail.extra is None else self.detail.extra.to_dataset().merge(dataset)
-        )
+        return extra.merge(dataset)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -89,6 +89,9 @@ def _open_web(path: Path) -> Study:
 
 
 def open_on_map(path: Path, map_name: str) -> Study:
+    if path.suffix.lower() == ".toml" and open_model(path).model.kind != "food-web":
+        remedy = "A seascape's own map is changed under [map] in its study."
+        raise InputError("only a food web can be put on a map this way.", remedy, path.name)
     source = {"ecospace": True} if map_name.lower() == "ecospace" else {"depth": map_name}
     return _open_written({"model": "seascape", "file": str(path), "map": source}, path)
 

@@ -4,8 +4,8 @@ import ctypes
 import hashlib
 import threading
 import time
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -39,9 +39,12 @@ class Program:
 
     def call(self, name: str, *arguments: Any) -> None:
         """Arrays must be contiguous, of 8-byte items, and as long as the function expects."""
-        self._entries[name](
-            *(item.ctypes.data if isinstance(item, np.ndarray) else item for item in arguments)
-        )
+        self.bound(name, *arguments)()
+
+    def bound(self, name: str, *arguments: Any) -> Callable[[], None]:
+        """The call, ready to be made many times. The caller keeps the arrays alive."""
+        addresses = (one.ctypes.data if isinstance(one, np.ndarray) else one for one in arguments)
+        return partial(self._entries[name], *addresses)
 
 
 @cache

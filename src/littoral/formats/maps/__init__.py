@@ -2,6 +2,14 @@
 
 from littoral.formats.maps.ecospace.scenarios import read_ecospace
 from littoral.formats.maps.geometry import cell_km, check_aligned
-from littoral.formats.maps.read import parse_grid, read_layer, read_reserve
+from littoral.formats.maps.read import parse_grid, read_amounts, read_layer, read_reserve
 
-__all__ = ["cell_km", "check_aligned", "parse_grid", "read_ecospace", "read_layer", "read_reserve"]
+__all__ = [
+    "cell_km",
+    "check_aligned",
+    "parse_grid",
+    "read_amounts",
+    "read_ecospace",
+    "read_layer",
+    "read_reserve",
+]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from littoral.core.arrays import Flags
+from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.formats.maps.esri import is_esri, parse_esri, read_prj
 from littoral.formats.maps.geojson import is_json, parse_outline
@@ -42,28 +42,31 @@ def parse_grid(text: str, source: str) -> Layer:
 
 def read_reserve(path: Path, base: Layer) -> Flags:
     """The cells of `base` that a GeoJSON outline encloses, or that a layer marks."""
-    found = _load(path)
-    if isinstance(found, str) and is_json(found):
-        try:
-            return cells_inside(parse_outline(found), base)
-        except InputError as error:
-            raise error.within(str(path)) from None
-    layer = found if isinstance(found, Layer) else _text_layer(found, path)
-    check_aligned(base, layer)
-    inside = _marked(layer, str(path))
+    inside = read_amounts(path, base) != 0
     if not inside.any():
         remedy = "Mark the reserve's cells with 1, and the others with 0."
         raise InputError("no cell is inside the reserve.", remedy, str(path))
     return inside
 
 
+def read_amounts(path: Path, base: Layer) -> Floats:
+    """A layer's numbers, with 0 for no data; or 1 in the cells that an outline or a sign marks."""
+    found = _load(path)
+    if isinstance(found, str) and is_json(found):
+        try:
+            return cells_inside(parse_outline(found), base).astype(float)
+        except InputError as error:
+            raise error.within(str(path)) from None
+    layer = found if isinstance(found, Layer) else _text_layer(found, path)
+    check_aligned(base, layer)
+    return _marked(layer, str(path)).astype(float) if layer.symbols else np.nan_to_num(layer.values)
+
+
 def _marked(layer: Layer, place: str) -> Flags:
-    if not layer.symbols:
-        return np.nan_to_num(layer.values) != 0
     marks = [symbol for symbol in layer.symbols if symbol.casefold() not in _OUTSIDE]
     if len(marks) > 1:
         raise InputError(
-            f"it is not clear which of {listing(map(quoted, marks))} marks the reserve.",
+            f"it is not clear which of {listing(map(quoted, marks))} marks its cells.",
             'Use one letter for its cells, and "." for all others.',
             place,
         )

@@ -13,6 +13,7 @@ from littoral.formats.maps import (
     cell_km,
     check_aligned,
     parse_grid,
+    read_amounts,
     read_ecospace,
     read_layer,
     read_reserve,
@@ -119,8 +120,8 @@ class MapKeys(Keys):
                 )
             chart.depth = sign * depth.values
         for name, file in self.layers.items():
-            check_aligned(chart.base, layer := read_layer(context.file(file)))
-            chart.habitats[name] = chart.water & (layer.values > 0)
+            cover = read_amounts(context.file(file), chart.base) * chart.water
+            chart.habitats[name] = _mostly_covered(cover, file, context)
         if not chart.water.any():
             raise InputError("the map has no water.", "Check its legend, or depth_sign.", place)
         chart.cell_km = self.cell_km or chart.cell_km
@@ -162,6 +163,21 @@ class MapKeys(Keys):
                 habitats[name] = habitats.get(name, False) | (layer.values == code)
         water = np.any([np.zeros(layer.values.shape, bool), *habitats.values()], axis=0)
         return Chart(layer, water, cell_km(layer), habitats=habitats)
+
+
+def _mostly_covered(cover: Floats, file: str, context: Context) -> Flags:
+    """A layer either marks a habitat's cells, or gives its cover as shares or percentages."""
+    if cover.min() >= 0 and len(np.unique(cover[cover > 0])) < 2:
+        return cover > 0
+    if cover.min() < 0 or cover.max() > 100:
+        remedy = "Give 1 and 0, shares from 0 to 1, or percentages."
+        raise InputError("its numbers are not a habitat's cover.", remedy, file)
+    half = 0.5 if cover.max() <= 1 else 50
+    if cover.max() < half:
+        remedy = "Mark the cells that are to count as this habitat with 1, and the others with 0."
+        raise InputError("the habitat covers half of no cell.", remedy, file)
+    context.notes.append(f"{file} is read as cover: cells with {half:g} or more have the habitat.")
+    return cover >= half
 
 
 class ReserveKeys(Keys):

@@ -1,6 +1,7 @@
 """A seascape study: a food web, a map, and the people who use it."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.core.model import Model
 from littoral.core.names import name_key, resolve
-from littoral.formats.maps import read_reserve
+from littoral.formats.maps import read_amounts
 from littoral.formats.stockflow import parse_equation
 from littoral.formats.study.food_web import WebKeys
 from littoral.formats.study.map_keys import CellList, Chart, MapKeys, Positive, ReserveKeys
@@ -155,12 +156,7 @@ class SeascapeKeys(StudyKeys, WebKeys, EquationKeys):
         place = context.line_of("nitrogen", "outfalls")
         listed = keys.outfalls
         if isinstance(listed, str):
-            listed = [
-                (row + 1, column + 1)
-                for row, column in np.argwhere(
-                    read_reserve(context.file(listed), chart.base)
-                ).tolist()
-            ]
+            listed = _outfall_cells(context.file(listed), chart)
         if chart.marked(listed, place).sum() < len(listed) or (keys.load and not listed):
             raise InputError(
                 "a load needs outfalls, each in a cell of its own.", "Correct the list.", place
@@ -184,6 +180,17 @@ class SeascapeKeys(StudyKeys, WebKeys, EquationKeys):
                 name="reserve", cells=middle, fleets=tuple(range(len(fleets))), in_force=False
             )
         return tuple(reserves.values())
+
+
+def _outfall_cells(path: Path, chart: Chart) -> CellList:
+    remedy = "Mark each outfall's cell with 1 in a layer, or list their rows and columns."
+    if path.suffix.lower() in (".geojson", ".json"):
+        raise InputError("outfalls are not read from GeoJSON.", remedy, path.name)
+    marks = read_amounts(path, chart.base)
+    if len(np.unique(marks[marks != 0])) != 1:
+        cause = "the load is shared equally, so the outfalls need one and the same mark."
+        raise InputError(cause, remedy, path.name)
+    return [(row + 1, column + 1) for row, column in np.argwhere(marks).tolist()]
 
 
 def _ecospace_habits(chart: Chart, web_model: WebModel) -> tuple[Flags, Floats]:

@@ -14,7 +14,7 @@ from littoral.core.model import SEED, Detail, Model, Runs, Values, by_name, seed
 from littoral.core.names import name_key, resolve
 from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity, Setting
 from littoral.core.study import Calibration
-from littoral.core.wording import listed
+from littoral.core.wording import figure, listed
 from littoral.models.foodweb.model import DATASET, WebModel
 from littoral.models.seascape.grid import Grid
 from littoral.models.seascape.kernel import MOST_LEAVING
@@ -37,6 +37,7 @@ _NOT_ON_A_MAP = (
     "feeding time adjustment",
     DATASET,
 )
+_LAST_YEAR = "catch of last year"
 _BUDGET = {
     "nitrogen supplied": "By outfalls and background, over the run",
     "nitrogen from sea": "Net exchange with the open sea",
@@ -194,6 +195,7 @@ class Seascape(Model):
             [
                 *(self.series[name] for name in (*self.main_series, *self.sector_series)),
                 *from_web,
+                Quantity(_LAST_YEAR, "All that was caught in it"),
                 *budget,
             ]
         )
@@ -282,6 +284,7 @@ class Seascape(Model):
             *self.web_model.warnings,
             *self.site.warnings,
             *(self.sectors.warnings if self.sectors else ()),
+            *(self.sectors.lag_warnings(values["time step"]) if self.sectors else ()),
         ]
         found += [f"Not simulated on a map: the scenario's {listed(unused)}."] if unused else []
         found += [
@@ -300,6 +303,16 @@ class Seascape(Model):
                 "so movement is held to that. A smaller time step lifts the limit."
             )
         return tuple(found)
+
+    def cautions(self, outcomes: Mapping[str, float]) -> tuple[str, ...]:
+        if math.isclose(
+            outcomes[self.web_model.totals["catch"]], outcomes[_LAST_YEAR], rel_tol=0.15
+        ):
+            return ()
+        return (
+            "The catch swings within the last year, and outcomes are those of its last moment. "
+            f'Over that year it was {figure(outcomes[_LAST_YEAR])}: the outcome "{_LAST_YEAR}".',
+        )
 
     def behaviour(self, values: Mapping[str, float]) -> Behaviour:
         def by_group(key: str, default: float) -> Floats:
@@ -343,7 +356,10 @@ class Seascape(Model):
             simulation = Simulation(self, balance, own)
             table, failed_at = simulation.run(frames)
             failure[run], failure_time[run] = failed_at is not None, failed_at or 0
-            overall = simulation.nitrogen_budget() | {"total catch": simulation.total_catch}
+            overall = simulation.nitrogen_budget() | {
+                "total catch": simulation.total_catch,
+                _LAST_YEAR: simulation.last_year[columns[self.web_model.totals["catch"]]],
+            }
             for name, column in outcomes.items():
                 last = simulation.last_year if name in self._averaged else table[-1]
                 column[run] = last[columns[name]] if name in columns else overall[name]

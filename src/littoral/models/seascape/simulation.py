@@ -45,7 +45,11 @@ class Simulation:
         self.exchanges = max(round(monthly_steps / STEPS_PER_EXCHANGE), 1)
         self.steps, self.gap = round(monthly_steps / self.exchanges), 1 / (12 * self.exchanges)
         self.sectors = model.sectors and Sectors(
-            model.sectors, model.readings, values, model.months / 12, self.gap
+            model.sectors,
+            model.readings,
+            values,
+            model.months / 12,
+            12 * self.exchanges * self.steps,
         )
         fleet_names = [fleet.name for fleet in web_model.web.fleets]
         self._multiples = values["effort"] * np.array(
@@ -146,14 +150,14 @@ class Simulation:
             self.sea.advance(0, 1)
         readings = self._read()
         if self.sectors:
-            self.sectors.evaluate(number, readings) if number else self.sectors.start(readings)
+            self.sectors.evaluate(readings) if number else self.sectors.start(readings)
             efforts, prices = self._efforts(), self._prices()
             self.effort, self.price_factors = (
                 self._multiples * efforts[0] * efforts[1:],
                 prices[0] * prices[1:],
             )
             # Catches answer at once to the new effort and prices, and the sectors must see that.
-            self.sectors.evaluate(number, readings := self._read())
+            self.sectors.evaluate(readings := self._read())
         load = float(self._load()[0])
         if not (np.isfinite(readings).all() and (self.effort >= 0).all() and load >= 0) or (
             self.sectors and not self.sectors.sound
@@ -194,7 +198,7 @@ class Simulation:
                 self.supplied += self.sea.fields["supply"][-1].sum() * self.gap
                 self.sea.advance(self.gap / self.steps, self.steps)
                 if self.sectors:
-                    self.sectors.advance()
+                    self.sectors.advance(self.steps)
         return series, None
 
     def nitrogen_budget(self) -> dict[str, float]:

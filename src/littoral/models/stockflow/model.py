@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
@@ -118,23 +118,24 @@ class StockFlow(Model):
         end = timeline.moments[-1, 0]
         if timeline.even and not math.isclose(end, timeline.stop, abs_tol=1e-5 * timeline.step):
             found.append(f"The time step does not divide the run, which ends at {end:g}.")
-        # In a seascape the host sets the step.
-        if not self._externals and (hasty := list(dict.fromkeys(self._hasty_lags()))):
-            found.append(
-                f"A smooth or delay in {listed(hasty[:8])} is quicker than the time step, so it "
-                "overshoots and may swing wildly. Shorten the step."
-            )
-        return tuple(found)
+        # In a seascape the host sets the step, and asks for itself.
+        return tuple(found + ([] if self._externals else self.lag_warnings(timeline.step)))
 
-    def _hasty_lags(self) -> Iterator[str]:
-        timeline = self.engine.timeline
-        clock = {"start_time": timeline.start, "time": timeline.start, "time_step": timeline.step}
-        constants = Constants(Names(self.definition), self.values)
+    def lag_warnings(self, step: float) -> list[str]:
+        start = self.engine.timeline.start
+        clock = {"start_time": start, "time": start, "time_step": step}
+        constants, hasty = Constants(Names(self.definition), self.values), set()
         for user, time, order in self.engine.lags:
             # A time that is not known before the run cannot be judged.
             with suppress(InputError):
-                if constants.value(time, user, **clock) / order < timeline.step * (1 - 1e-6):
-                    yield f'"{user.name}"'
+                if constants.value(time, user, **clock) / order < step * (1 - 1e-6):
+                    hasty.add(f'"{user.name}"')
+        if not hasty:
+            return []
+        return [
+            f"A smooth or delay in {listed(sorted(hasty)[:8])} is quicker than the time step, so "
+            "it overshoots and may swing wildly. Shorten the step."
+        ]
 
     @property
     def saved_times(self) -> int:
@@ -172,6 +173,9 @@ class StockFlow(Model):
         for name, setting in settings.items():
             equation = self._equation(name, setting)
             variable = names.get(name) or self._stock_started_by(name, names)
+            if variable and variable.equation is None:
+                remedy = "Set the variable that reads it, or edit the table in the model's file."
+                raise InputError("a lookup table cannot be set.", remedy, f'"{name}"')
             if variable and not (
                 isinstance(equation, Number) and parameter_name(variable, names) in values
             ):
