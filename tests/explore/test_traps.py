@@ -102,7 +102,9 @@ def test_a_yield_that_cannot_last_and_a_slip_past_the_range():
     sweep = littoral.sweep(BAY, {"Bay.catch": (100, 130, 31)})
     assert "will not last" in said(sweep)
     assert sweep.robust.parameters == {"Bay.catch": 129}
-    assert sweep.to_dict()["best"]["worst_after_slip"] is None
+    assert sweep.to_dict()["best"]["worst_after_slip"] == 0
+    at_an_end = littoral.sweep(BAY, {"Bay.catch": (10, 40, 4)}, outcome="biomass")
+    assert (at_an_end.robust.parameters, at_an_end.runs) == ({"Bay.catch": 10}, 4)
     assert littoral.optimize(BAY, {"Bay.catch": (30, 130)}, runs=2000).worst_after_slip == 0
     lasting = littoral.optimize(BAY, {"Bay.catch": (30, 130)}, constraints="trend>=-0.1%", runs=500)
     assert 115 < lasting.best.outcomes["yield"] < 125
@@ -151,3 +153,40 @@ def test_an_export_replaces_only_its_own_tables(tmp_path):
     (tmp_path / "diet.csv").write_text("another model")
     with pytest.raises(littoral.InputError, match="belongs to another model"):
         littoral.export(chain(), tmp_path)
+
+
+def test_choices_are_written_by_name():
+    sweep = littoral.sweep("two-patch", {"rule": "catch,effort"}, settings={"harvest": 1.1})
+    assert sweep.to_dict()["best"]["parameters"] == {"rule": "effort"}
+    assert sweep.tables()["runs"].rule.tolist() == ["catch", "effort"]
+    assert sweep.to_dataset()["collapsed"].sel(rule="effort") == 0
+
+
+def test_a_lookup_cannot_be_set():
+    model = PULSED | {"lookups": {"effect": {"x": [0, 1], "y": [0, 2]}}}
+    with pytest.raises(littoral.InputError, match="lookup table cannot be set"):
+        littoral.run(model, settings={"effect": 1})
+
+
+def test_calibrating_a_run_that_is_longer_than_the_default():
+    observed = littoral.run("two-species", settings={"harvest": 0.6}).tables()["series"]
+    fitted = littoral.calibrate(
+        "two-species", {"harvest": (0.1, 0.95)}, data=observed[["time", "x"]]
+    )
+    assert fitted.parameters == pytest.approx({"harvest": 0.6}, abs=1e-4)
+
+
+def test_a_poor_calibration_says_so():
+    assert "off by over" in said(
+        littoral.calibrate(BAY, {"Bay.r": (0.5, 1)}, targets="biomass=100")
+    )
+
+
+def test_drivers_in_the_wrong_units(tmp_path):
+    days = chain() | {"effort": {"Nets": {"years": [0], "values": [5000]}}}
+    assert "read as multiples" in " ".join(littoral.load(days).warnings)
+    for catch, warned in ((0.8, False), (50, True)):
+        path = tmp_path / "series.csv"
+        path.write_text(f"Name,Fish\nPool code,3\nType,-6\n2000,{catch}\n2001,{catch}\n")
+        run = littoral.run(chain() | {"time_series": str(path)})
+        assert ("cannot give the catch" in said(run)) == warned

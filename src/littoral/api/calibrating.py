@@ -41,6 +41,12 @@ def plan_calibration(
     settings = {
         name: value for name, value in own.settings.items() if name_key(name) not in changed
     }
+    if DATASET in settings and len(names := study.model.parameters[DATASET].choices[1:]) > 1:
+        warning = (
+            f'Of {len(names)} sets of time series, "{settings[DATASET]}" is used. Choose another '
+            f'with --set "{DATASET}=NAME": {", ".join(names)}.'
+        )
+        study = replace(study, stated_warnings=(*study.stated_warnings, warning))
     return study.with_settings(settings), Calibration(
         vary, targets or own.targets, own.observations
     )

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from littoral.cli.reading import with_reading_options
+from littoral.cli.shared import Set
+from littoral.core.arguments import assignments
 from littoral.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ def inspect(
     ],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the clean table.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON value.")] = False,
+    settings: Set = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -35,20 +38,20 @@ def inspect(
     if as_csv and as_json:
         raise InputError("--csv and --json cannot both be printed.", "Give one of them.")
     paths = [locate(name) for name in files]
-    if not is_model_file(paths[0]):
+    if not settings and not is_model_file(paths[0]):
         _inspect_catch(paths, as_csv, as_json, reading)
     elif len(paths) > 1 or as_csv or reading:
-        raise InputError("a model is inspected alone.", "Give just its name, and --json if wanted.")
+        raise InputError("a model is inspected alone.", "Give its name, and --set or --json.")
     else:
-        _inspect_model(paths[0], as_json)
+        _inspect_model(paths[0], assignments(settings), as_json)
 
 
-def _inspect_model(path: Path, as_json: bool) -> None:
+def _inspect_model(path: Path, settings: dict[str, str], as_json: bool) -> None:
     from littoral.api.loading import load
     from littoral.report.present import present
     from littoral.report.terminal import show
 
-    study = load(path)
+    study = load(path, settings=settings)
     if as_json:
         print(json.dumps(study.to_dict(), indent=2))
     else:

@@ -61,6 +61,8 @@ class Model(ABC):
     main_series: tuple[str, ...]
     failures: Sequence[str] = ("",)
     time_unit: str = "year"
+    open_ended: bool = False
+    """The length of a run is itself a result."""
 
     @abstractmethod
     def simulate(self, values: Values, count: int, series: Sequence[str]) -> Runs:

@@ -71,6 +71,21 @@ class Policy:
     parameters: dict[str, float]
     outcomes: dict[str, float]
 
+    def told(self, model: Model) -> dict[str, Any]:
+        """With choices by name."""
+        named = {name: model.parameters[name].show(one) for name, one in self.parameters.items()}
+        return {"parameters": named, "outcomes": self.outcomes}
+
+
+def labelled(model: Model, points: Mapping[str, Floats]) -> dict[str, Any]:
+    """Parameters' values, with choices by name."""
+    return {
+        name: np.array(choices, object)[values.astype(int)]
+        if (choices := model.parameters[name].choices)
+        else values
+        for name, values in points.items()
+    }
+
 
 def policy_at(ledger: Ledger, run: int) -> Policy:
     point = ledger.job.design.points(run, run + 1)
@@ -87,7 +102,7 @@ def frame(columns: Any) -> pd.DataFrame:
 def runs_table(ledger: Ledger, start: int, stop: int, results: Floats) -> pd.DataFrame:
     """A row per run: what was varied, each single-number measure, and why it failed."""
     job = ledger.job
-    columns: dict[str, Any] = job.design.points(start, stop)
+    columns = labelled(job.model, job.design.points(start, stop))
     for name, rows in job.rows.items():
         if rows.stop - rows.start == 1:
             columns.setdefault(name, results[rows.start])

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _STEP = 1e-4
 _FAILED = 1e6
 _UNDETERMINED = 1e-4
+_POOR_FIT = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +45,9 @@ class Calibrated(Answer):
 
     @property
     def findings(self) -> tuple[str, ...]:
-        return self.remarks + self.after.findings
+        poor = [fit["target"] for fit in self.fits if fit["misfit_after"] > _POOR_FIT]
+        missed = (f"Even the best fit is off by over {_POOR_FIT:.0%} for {listed(poor[:8])}.",)
+        return self.remarks + (missed if poor else ()) + self.after.findings
 
     @cached_property
     def fits(self) -> list[dict[str, Any]]:

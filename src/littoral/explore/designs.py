@@ -1,9 +1,9 @@
 """Which parameter sets to run: ranges as users give them, grids, and spaces to search."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -58,6 +58,23 @@ class Grid:
             lengths = np.diff(np.clip(steps * repeats, start, stop)).astype(int)
             points[name] = np.repeat(axis.take(steps[:-1] % len(axis)), lengths)
         return points
+
+    def beyond(self, model: Model, run: int, reach: Sequence[int]) -> Points | None:
+        """The allowed points outside the grid that lie within `reach` steps of one of its runs."""
+        around: dict[str, Floats] = {}
+        inside: dict[str, Any] = {}
+        places = np.unravel_index(run, self.shape)
+        for (name, axis), at, steps in zip(self.axes.items(), places, reach, strict=True):
+            offsets, parameter = np.arange(-steps, steps + 1), model.parameters[name]
+            values = axis[at] + offsets * (axis[1] - axis[0] if steps else 0)
+            allowed = (values >= parameter.low) & (values <= parameter.high)
+            around[name] = values[allowed]
+            inside[name] = ((at + offsets >= 0) & (at + offsets < len(axis)))[allowed]
+        if all(flags.all() for flags in inside.values()):
+            return None
+        count = len(box := Grid(around))
+        outside = ~np.all(list(Grid(inside).points(0, count).values()), axis=0)
+        return Points({name: values[outside] for name, values in box.points(0, count).items()})
 
 
 @dataclass(frozen=True, slots=True, eq=False)

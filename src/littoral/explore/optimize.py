@@ -7,7 +7,7 @@ promising regions, evolution improves on them, and ever smaller nudges polish th
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -56,16 +56,19 @@ class Optimum(Answer):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         policies = self.front or ([self.best] if self.best else [])
-        return {"policies": frame([policy.parameters | policy.outcomes for policy in policies])}
+        told = (policy.told(self.study.model) for policy in policies)
+        return {"policies": frame([one["parameters"] | one["outcomes"] for one in told])}
 
     def _content(self) -> dict[str, Any]:
-        best = self.best and asdict(self.best) | {"worst_after_slip": self.worst_after_slip}
+        best = self.best and self.best.told(self.study.model) | {
+            "worst_after_slip": self.worst_after_slip
+        }
         return {
             "runs": self.runs,
             "outcome": next(iter(self.goals)),
             "feasible": self.best is not None,
             "best": best,
-            "front": [asdict(policy) for policy in self.front],
+            "front": [policy.told(self.study.model) for policy in self.front],
         }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from littoral.explore.answer import (
     direction,
     failure_finding,
     idle_finding,
+    labelled,
     policy_at,
     runs_table,
     spare_name,
@@ -136,7 +137,9 @@ class Sweep(Answer):
             )
             for name, (codes, meanings) in labels.items()
         }
-        yield xr.Dataset(coded, dict(self.grid.axes), {"warnings": "\n".join(self.warnings)})
+        yield xr.Dataset(
+            coded, labelled(model, self.grid.axes), {"warnings": "\n".join(self.warnings)}
+        )
         for name in rows:
             if name not in axes:
                 yield xr.Dataset({name: (axes, self.values(name), described(model, name))})
@@ -150,7 +153,8 @@ class Sweep(Answer):
         zones = self.zones
 
         def told(policy: Policy | None, worst: float) -> dict[str, Any] | None:
-            return asdict(policy) | {"worst_after_slip": self.sign * worst} if policy else None
+            slipped = {"worst_after_slip": self.sign * worst}
+            return policy.told(self.study.model) | slipped if policy else None
 
         return {
             "runs": self.runs,
@@ -198,17 +202,22 @@ def sweep_grid(
     scores = ledger.column(measure.name).reshape(grid.shape)
     scores *= sign
     scores[~np.isfinite(scores)] = -np.inf
-    reach, slips, untried = [], {}, []
+    reach, slips = [], {}
     for name, axis in grid.axes.items():
         gaps = np.diff(axis)
         even = len(axis) > 2 and np.allclose(gaps, gaps[0], rtol=1e-3, atol=0)
-        can_slip = slip and even and not model.parameters[name].discrete
+        can_slip = slip and even and gaps[0] and not model.parameters[name].discrete
         reach.append(max(1, round(slip * len(gaps))) if can_slip else 0)
         slips[name] = abs(float(axis[reach[-1]] - axis[0]))
-        limits = model.parameters[name].low, model.parameters[name].high
-        untried.append((axis[0] not in limits, axis[-1] not in limits))
+
+    def worst_beyond(run: int) -> float:
+        if (points := grid.beyond(model, run, reach)) is None:
+            return np.inf
+        found = sign * workers.run(model, points, [measure]).column(measure.name)
+        return float(np.where(np.isfinite(found), found, -np.inf).min())
+
     options: dict[str, Any] = {"outcome": measure.name, "minimize": sign < 0, "slip": slip}
     options |= {"superior": superior, "acceptable": acceptable}
-    zones = find_zones(scores, tuple(reach), top, low, untried)
+    zones = find_zones(scores, tuple(reach), top, low, worst_beyond)
     provenance = study.provenance("sweep", vary=vary, **options)
     return Sweep(study, provenance, grid, ledger, measure.name, sign, zones, slips, workers.resumed)

@@ -56,7 +56,8 @@ def read_target(text: str, model: Model, times: Floats) -> Target:
 def observed_target(observed: Observations, model: Model, times: Floats) -> Target:
     series = resolve(observed.series, model.series, "series")
     slack = 1e-9 * max(1, abs(times[-1]))
-    if observed.times.min() < times[0] - slack or observed.times.max() > times[-1] + slack:
+    too_late = observed.times.max() > times[-1] + slack and not model.open_ended
+    if observed.times.min() < times[0] - slack or too_late:
         cause = (
             f"the observations run from time {observed.times.min():g} to {observed.times.max():g},"
             f" and the model from {times[0]:g} to {times[-1]:g}."

@@ -1,6 +1,6 @@
 """Classing the policies of a grid, and finding those that survive a small slip."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from littoral.core.errors import InputError
 
 CLASSES = ("unacceptable", "acceptable", "superior")
 SUPERIOR_WITHIN, ACCEPTABLE_WITHIN = 0.05, 0.2
+_MOST_TRIED_BEYOND = 6
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -25,7 +26,6 @@ class Zones:
     robust: int | None
     """The run whose worst neighbour is best."""
     worst_near_best: float
-    """NaN if a slip could leave the grid."""
     worst_near_robust: float
 
 
@@ -34,10 +34,10 @@ def find_zones(
     reach: tuple[int, ...],
     superior: float | None,
     acceptable: float | None,
-    untried: Sequence[tuple[bool, bool]] = (),
+    worst_beyond: Callable[[int], float] = lambda _: np.inf,
 ) -> Zones:
-    """`reach` is how many grid steps a slip spans along each axis. `untried` says whether the
-    parameter could go on past the axis's first and last values, where nothing is known."""
+    """`reach` is how many grid steps a slip spans along each axis. `worst_beyond` tries the slips
+    that take a run off the grid."""
     best = int(np.argmax(scores))
     top = float(scores.flat[best])
     superior, acceptable = _bounds(scores, top, superior, acceptable)
@@ -45,10 +45,7 @@ def find_zones(
         classes = (scores >= acceptable).astype(np.int8) + (scores >= superior)
     worst = _least_nearby(scores, reach)
     fragile = _least_nearby(classes, reach) != -_least_nearby(-classes, reach)
-    for axis, (before, after) in enumerate(untried):
-        along = np.moveaxis(worst, axis, 0)
-        along[: reach[axis] * before] = along[len(along) - reach[axis] * after :] = np.nan
-    robust = int(np.argmax(np.where(worst == np.fmax.reduce(worst, None), scores, -np.inf)))
+    robust = _most_robust(scores, worst, best, reach, worst_beyond)
     return Zones(
         superior,
         acceptable,
@@ -59,6 +56,34 @@ def find_zones(
         float(worst.flat[best]),
         float(worst.flat[robust]),
     )
+
+
+def _most_robust(
+    scores: Floats,
+    worst: Floats,
+    best: int,
+    reach: tuple[int, ...],
+    worst_beyond: Callable[[int], float],
+) -> int:
+    """Corrects `worst` for the best run and for each front-runner, until one stays in front."""
+
+    def leader() -> int:
+        ties = np.flatnonzero(worst == worst.max())
+        return int(ties[np.argmax(scores.flat[ties])])
+
+    tried: dict[int, float] = {}
+    run = best
+    while run not in tried and len(tried) < _MOST_TRIED_BEYOND:
+        worst.flat[run] = tried[run] = min(worst.flat[run], worst_beyond(run))
+        run = leader()
+    if run in tried:
+        return run
+    # Those near an edge that are still untried cannot be vouched for.
+    for axis, steps in enumerate(reach):
+        along = np.moveaxis(worst, axis, 0)
+        along[:steps] = along[len(along) - steps :] = -np.inf
+    worst.flat[list(tried)] = list(tried.values())
+    return leader()
 
 
 def _bounds(

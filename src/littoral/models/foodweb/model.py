@@ -10,7 +10,7 @@ import numpy as np
 
 from littoral.core.arrays import Floats
 from littoral.core.errors import InputError
-from littoral.core.model import Model, Runs, Values, by_name
+from littoral.core.model import Detail, Model, Runs, Values, by_name
 from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity
 from littoral.core.study import Calibration
 from littoral.core.wording import listed
@@ -31,6 +31,7 @@ _SYSTEM = (
     Quantity("throughput", "Total system throughput"),
     Quantity("diversity", "Shannon diversity of the living groups"),
 )
+_IMPLAUSIBLE_EFFORT = 20
 _FOR_EVERY_GROUP = {
     "feeding time adjustment": ("feeding_time_adjustment", "How fast feeding time adapts", 0, 1),
     "handling limit": (
@@ -268,6 +269,15 @@ class WebModel(Model):
             if (one.monthly != 1).any()
         ):
             found.append("A change of effort or production comes after the run has ended.")
+        if self.values["pulse"] != 1 and self.values["pulse start"] >= self.years:
+            found.append("The pulse starts when the run is over. Years count from 0.")
+        if any(
+            one.kind == "effort" and one.monthly[0] > _IMPLAUSIBLE_EFFORT for one in self.drivers
+        ):
+            found.append(
+                f"An effort series starts at over {_IMPLAUSIBLE_EFFORT} times the balanced effort. "
+                "It is read as multiples: divide days or vessels by those of the balanced year."
+            )
         if (guessed := self.accounts.detritus & ~(balance.biomass > 0) & ~(balance.pb > 0)).any():
             found.append(
                 f"{self.accounts.named(guessed)} has no biomass; runs take it as two years' inflow."
@@ -347,3 +357,15 @@ class WebModel(Model):
         from littoral.models.foodweb.dynamics import run_batch
 
         return run_batch(self, values, count, series)
+
+    def run_in_detail(self) -> Detail:
+        runs, short = super().run_in_detail().runs, []
+        for driver in (one for one in self.drivers if one.kind == "catch"):
+            caught = runs.series[f"{self.names[driver.group]}.catch"][0, :-1]
+            wanted = self.values["effort"] * driver.over(len(caught))
+            if np.nansum(wanted - caught) > 0.1 * np.nansum(wanted) > 0:
+                short.append(f'"{self.names[driver.group]}"')
+        warning = (
+            f"The stock cannot give the catch that is forced on {listed(short)}, so less is taken."
+        )
+        return Detail(runs, (warning,) if short else ())

@@ -33,16 +33,12 @@ def month_edges(years: float) -> Floats:
     return np.minimum(np.arange(math.ceil(years * 12 - 1e-9) + 1) / 12, years)
 
 
-def monthly(driver: Driver, months: int) -> Floats:
-    return driver.monthly.take(np.arange(months), mode="wrap" if driver.repeats else "clip")
-
-
 def fleet_effort(drivers: Sequence[Driver], overall: Floats, by_fleet: Floats) -> Floats:
     """[month, fleet]."""
     effort = np.outer(overall, by_fleet)
     for driver in drivers:
         if driver.kind == "effort":
-            effort[:, driver.fleet] *= monthly(driver, len(overall))
+            effort[:, driver.fleet] *= driver.over(len(overall))
     return effort
 
 
@@ -57,7 +53,7 @@ def make_plan(
     """`overall` is the multiple of all effort, which scales forced catches and mortalities too."""
     months, rows, targets = len(effort), [], []
     for driver in drivers:
-        values = monthly(driver, months)
+        values = driver.over(months)
         if driver.kind in _GROUP_ROWS:
             rows.append(values * overall if driver.kind in ("fishing", "catch") else values)
             targets.append((0, _GROUP_ROWS[driver.kind], driver.group))

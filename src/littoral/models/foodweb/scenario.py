@@ -44,6 +44,9 @@ class Driver:
     fleet: int = -1
     name: str = ""
 
+    def over(self, months: int) -> Floats:
+        return self.monthly.take(np.arange(months), mode="wrap" if self.repeats else "clip")
+
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Scenario:

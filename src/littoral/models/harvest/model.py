@@ -117,6 +117,7 @@ class TwoPopulations(Model):
     main_series = ("x", "y", "total_so_far")
     failures = kernel.FAILURES
     time_unit = "step"
+    open_ended = True
 
     @property
     def saved_times(self) -> int:

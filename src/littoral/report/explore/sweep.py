@@ -47,7 +47,8 @@ def _summary(sweep: Sweep) -> list[Block]:
     )
     if 0 < len(crossings := sweep.crossings()) <= 3:
         places = listed([figure(value) for value in crossings])
-        words += f" The acceptable bound is crossed at {next(iter(sweep.grid.axes))} = {places}."
+        varied = next(iter(sweep.grid.axes))
+        words += f" By interpolation, the acceptable bound is crossed at {varied} = {places}."
     if slips:
         words += (
             f" {percent(zones.fragile.mean())} are fragile: a slip of {listed(slips)} changes "
@@ -66,7 +67,7 @@ def _summary(sweep: Sweep) -> list[Block]:
 def _after(sweep: Sweep, worst: float) -> str:
     if np.isfinite(worst):
         return f"give {outcome_text(sweep.study.model, sweep.outcome, sweep.sign * worst)}"
-    return "leave the range that was tried" if np.isnan(worst) else "fail"
+    return "fail"
 
 
 def _at_open_end(sweep: Sweep, name: str, value: float) -> bool:
