@@ -74,7 +74,7 @@ def test_one_subtotal_among_months_is_enough(read):
     assert read(f"{monthly()} | 2003,,{MONTHLY[2]},36").catch.tolist() == MONTHLY
 
 
-@pytest.mark.parametrize("label", ["Todas", "Gesamt", "Sum of gears", "99", ""])
+@pytest.mark.parametrize("label", ["Todas", "Gesamt", "Sum of gears", "Whole coast", ""])
 def test_a_total_of_gears_whatever_its_label(read, label):
     stock = read(gears(label))
     assert (stock.catch.tolist(), stock.warnings) == (WHOLE, ())

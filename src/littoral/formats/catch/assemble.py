@@ -7,6 +7,7 @@ import numpy as np
 from littoral.assessment.data import CatchData
 from littoral.core.arrays import Ints
 from littoral.core.errors import InputError
+from littoral.formats.catch.derived import without_derived
 from littoral.formats.catch.fleets import catch_rate, check_gears, standard_effort, total_catch
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.indices import (
@@ -47,6 +48,7 @@ def _combined(draft: Draft, options: ReadOptions, notes: list[str]) -> CatchData
     catch = total_catch(draft, years)
     effort = standard_effort(draft, years, options.standard_gear)
     found = read_indices(draft, years, options)
+    found = without_derived(found, draft, chosen=bool(options.index_columns))
     if not options.index_columns:
         refuse_versions(found, draft.place)
     rate = np.full(len(years), np.nan) if effort is None else catch_rate(catch, effort)

@@ -94,13 +94,20 @@ def _which_catch(draft: Draft) -> InputError:
     names = [catch.name for catch in catches]
     units = [catch.unit for catch in catches]
     more = f' If they are separate parts of it, add them: --catch-column "{"+".join(names[:8])}".'
+    if whole := next((catch for catch in catches if catch.inclusive), None):
+        more = f" Do not add them: {quoted(whole.name)} seems to include another."
+        if len(whole.known_years) == max(len(catch.known_years) for catch in catches):
+            names.sort(key=lambda name: name != whole.name)
+        else:
+            more += f" It has only {spans(whole.known_years)}."
     if any(map(is_unit, units)) and differ(units):
         years = [year for catch in catches for year in catch.known_years]
         if len(set(years)) == len(years):
             periods = (f"{quoted(catch.name)} in {spans(catch.known_years)}" for catch in catches)
             cause = f"the catches are in different units: {listing(periods)}."
             return InputError(cause, "Convert them to one unit, under one header.", draft.place)
-        more = " They are in different units; to add them up, first convert them to one."
+        if whole is None:
+            more = " They are in different units; to add them up, first convert them to one."
     return ambiguous(names, "catch", "--catch-column", draft.place, more)
 
 

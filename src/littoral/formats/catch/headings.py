@@ -131,6 +131,12 @@ def says_total(cell: Cell) -> bool:
     return bool(found) and found <= _TOTAL_PHRASE
 
 
+def suggests_total(label: str) -> bool:
+    """`Combined` or `Whole coast`, but not `All others`: enough where the numbers agree."""
+    found = set(words(label))
+    return bool(found & (TOTAL_WORDS | known.WHOLE)) and not found & known.OTHER
+
+
 def names_a_gear(label: str) -> bool:
     """`Trawl`, but not `All trawls` or `Whole fleet`."""
     found = set(words(label))

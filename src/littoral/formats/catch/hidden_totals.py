@@ -31,9 +31,13 @@ class _Suspect:
     """One of the rows for each place in the comparison."""
 
 
-def hidden_totals(rows: LabelledRows, amounts: Floats, vouched: Flags) -> set[int]:
-    """`amounts` are NaN in rows already known as totals; `vouched` rows are known to be none."""
+def hidden_totals(rows: LabelledRows, amounts: Floats, vouched: Flags) -> dict[int, str]:
+    """The totals, each with the column whose label sets it apart, or "".
+
+    `amounts` are NaN in rows already known as totals; `vouched` rows are known to be none.
+    """
     left = amounts.copy()
+    columns: dict[int, str] = {}
     # Subtotals can hide a total of subtotals until they are gone.
     for _ in range(_MOST_LEVELS):
         before = np.isnan(left).sum()
@@ -52,12 +56,14 @@ def hidden_totals(rows: LabelledRows, amounts: Floats, vouched: Flags) -> set[in
                 elif label and _may_be_a_part(rows, suspect, column, label, groups, left):
                     doubts.append(_part_or_total(rows, suspect, column, label))
                 elif column or not doubts:
+                    columns.update((i, column) for i in suspect.rows.tolist() if left[i] >= 0)
                     left[suspect.rows] = np.nan
         if np.isnan(left).sum() == before:
             break
     if doubts:
         raise doubts[0]
-    return set(np.flatnonzero(np.isnan(left) & ~np.isnan(amounts)).tolist())
+    totals = np.flatnonzero(np.isnan(left) & ~np.isnan(amounts)).tolist()
+    return {i: columns.get(i, "") for i in totals}
 
 
 def _may_be_a_part(

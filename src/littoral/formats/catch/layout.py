@@ -43,6 +43,10 @@ class Layout:
     measures: list[Measure] = field(default_factory=list)
     spare: list[str] = field(default_factory=list)
     """Named columns of numbers that the title of the sheet or file may yet explain."""
+    ignored: frozenset[str | None] = frozenset()
+    """The columns that the user has said not to read."""
+    inclusive: str | None = None
+    """The column of catch that includes another."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """Doubts about the table as a whole, which each of its stocks carries."""
@@ -97,13 +101,14 @@ def find_layout(table: Table, options: ReadOptions) -> Layout | None:
         for role, name in ((Role.STOCK, options.by), (Role.GEAR, options.gear_column))
         if (column := find_column(table, name))
     }
-    taken = {find_column(table, name) for name in options.ignore_columns} | set(labels.values())
+    ignored = frozenset(find_column(table, name) for name in options.ignore_columns)
+    taken = {*ignored, *labels.values()}
     taken.update(name for measure in chosen for name in measure.addends or (measure.column,))
     free = [name for name in table.columns if name not in taken]
     year = find_column(table, options.year_column) or _year_column(table, free)
     if year is None:
         return None
-    layout = Layout(table, year, labels, chosen)
+    layout = Layout(table, year, labels, chosen, ignored=ignored)
     free = [name for name in free if name != year and name not in table.unnamed]
     free = _claim_labels(layout, free)
     _claim_measures(layout, [name for name in free if holds_numbers(table.columns[name])], options)

@@ -1,6 +1,7 @@
 """Tables that name the variable in one column and give its value in another."""
 
 from dataclasses import replace
+from itertools import product
 
 from littoral.core.errors import InputError
 from littoral.formats.catch import vocabulary as known
@@ -28,6 +29,14 @@ def widened(table: Table, options: ReadOptions) -> Table:
     headers = _headers(table, variable, units[0] if units else None)
     # An area tells rows apart; a source or a remark would only part a catch from its effort.
     spare = [name for name in others if name not in keys + units and name not in table.unnamed]
+    errors = [name for name in spare if measure_heading(name).role is Role.ERROR]
+    sources = {header: (header, value) for header in dict.fromkeys(headers)}
+    if indices := [header for header in sources if measure_heading(header).role is Role.INDEX]:
+        spare = [name for name in spare if name not in errors]
+        for name, header in product(errors, indices):
+            # With one index the column keeps its name, so that a flag can name it.
+            called = f"{name} {split_unit(header)[0]}" if len(indices) > 1 else name
+            sources[called] = (header, name)
     for name in sorted(spare, key=lambda name: len(set(table.columns[name]))):
         is_label = len(set(zip(headers, table.columns[name], strict=True))) > len(set(headers))
         if is_label and _slots(table, [*keys, name], headers) > _slots(table, keys, headers):
@@ -37,7 +46,7 @@ def widened(table: Table, options: ReadOptions) -> Table:
     )
     if unread := [name for name in spare if name not in keys]:
         table = table.noting(f"Columns ignored: {listing(map(quoted, unread))}.")
-    return _spread(table, keys, headers, value)
+    return _spread(table, keys, headers, sources)
 
 
 def _named_labels(options: ReadOptions) -> list[str | None]:
@@ -92,7 +101,10 @@ def _slots(table: Table, keys: list[str], headers: list[str]) -> int:
     return len(set(zip(headers, *(table.columns[name] for name in keys), strict=True)))
 
 
-def _spread(table: Table, keys: list[str], headers: list[str], value: str) -> Table:
+def _spread(
+    table: Table, keys: list[str], headers: list[str], sources: dict[str, tuple[str, str]]
+) -> Table:
+    """`sources` gives, for each new column, the variable and the old column that fill it."""
     lines: dict[tuple[Cell, ...], dict[str, int]] = {}
     for i, header in enumerate(headers):
         first = lines.setdefault(tuple(table.columns[k][i] for k in keys), {}).setdefault(header, i)
@@ -102,11 +114,11 @@ def _spread(table: Table, keys: list[str], headers: list[str], value: str) -> Ta
                 "Remove one of the rows, or add a column that tells them apart, such as the month.",
                 table.place(i),
             )
-    check_size(len(lines), len(set(headers)), table.origin.place)
+    check_size(len(lines), len(sources), table.origin.place)
     wide = table.take([min(line.values()) for line in lines.values()])
     columns = {name: wide.columns[name] for name in keys}
-    for header in dict.fromkeys(headers):
-        columns[header] = [
+    for name, (header, value) in sources.items():
+        columns[name] = [
             table.columns[value][line[header]] if header in line else "" for line in lines.values()
         ]
     moved = {

@@ -1,6 +1,7 @@
 """The stocks in a set of tables."""
 
 from littoral.core.errors import InputError
+from littoral.formats.catch.blocks import check_joined
 from littoral.formats.catch.collection import describe, find_layouts, is_complete, stock_titles
 from littoral.formats.catch.errors import pair_errors
 from littoral.formats.catch.groups import separate_stocks
@@ -67,6 +68,7 @@ def _merge(draft: Draft, stocks: dict[str, Draft], layout: Layout) -> None:
     stock = stocks.setdefault(draft.name, draft)
     if stock is draft:
         return
+    check_joined(stock, draft)
     stock.notes += draft.notes
     stock.warnings += draft.warnings
     stock.error = stock.error or draft.error

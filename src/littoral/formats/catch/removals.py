@@ -3,19 +3,22 @@
 import numpy as np
 
 from littoral.core.arrays import Floats
+from littoral.core.errors import InputError
 from littoral.formats.catch import vocabulary as known
-from littoral.formats.catch.headings import Role, measure_heading, unit_of
-from littoral.formats.catch.layout import Layout, Measure, find_column, holds_numbers
+from littoral.formats.catch.headings import Role, measure_heading, says_total, unit_of
+from littoral.formats.catch.layout import Layout, Measure, holds_numbers
 from littoral.formats.catch.options import ReadOptions
-from littoral.formats.catch.sums import compare_columns
+from littoral.formats.catch.overlaps import inclusive_column
+from littoral.formats.catch.sums import compare_columns, steps
 from littoral.formats.catch.units import differ
 from littoral.formats.tables.cells import Table, quoted
 from littoral.formats.tables.extent import TOTAL_WORDS
 from littoral.formats.tables.footnotes import without_footnotes
 from littoral.formats.tables.numbers import read_numbers
-from littoral.formats.tables.words import split_unit, words
+from littoral.formats.tables.words import listing, split_unit, words
 
 _AMOUNT = TOTAL_WORDS | known.WEIGHT | known.WEIGHT_UNITS
+_TOLERANCE = 0.005
 
 
 def settle_removals(table: Table, layout: Layout, options: ReadOptions) -> Table:
@@ -23,10 +26,17 @@ def settle_removals(table: Table, layout: Layout, options: ReadOptions) -> Table
     catches = [measure.column for measure in layout.having(Role.CATCH)]
     if options.catch_column or not catches:
         return table
-    ignored = {find_column(table, name) for name in options.ignore_columns}
-    spare = [n for n in layout.unread if n not in ignored and holds_numbers(table.columns[n])]
+    layout.inclusive = inclusive_column(table, catches, options.decimal)
+    spare = [n for n in layout.unread if n not in layout.ignored]
+    spare = [name for name in spare if holds_numbers(table.columns[name])]
     discards = [name for name in spare if _is_discards(name)]
     totals = [name for name in spare if _is_amount(name)]
+    are_fleets = _are_fleets(layout, options)
+    for name in filter(_is_other_gears, spare) if are_fleets else ():
+        layout.warnings.append(
+            f"{quoted(name)} is not counted in the catch. If it is catch, call it "
+            f'"Other gears catch"; if not, give --ignore-column {quoted(name)}.'
+        )
     if not discards and not totals:
         return table
     bare = without_footnotes(table, discards + totals)
@@ -45,8 +55,44 @@ def settle_removals(table: Table, layout: Layout, options: ReadOptions) -> Table
                 f"the catch. To fit without discards, give --catch-column {quoted(parts[0])}."
             )
             return bare
-    _doubt(layout, catches, discards, totals, values)
+    if are_fleets:
+        _refuse_larger_total(table, catches, totals, values)
+    if whole_discards := inclusive_column(bare, discards, options.decimal):
+        discards = [whole_discards]
+    _doubt(layout, [layout.inclusive] if layout.inclusive else catches, discards, totals, values)
     return table
+
+
+def _are_fleets(layout: Layout, options: ReadOptions) -> bool:
+    """Whether several columns of catch will be added up, and not taken as stocks."""
+    labels = [measure.label for measure in layout.having(Role.CATCH)]
+    named = any(known.GEAR_NAMES.intersection(words(label)) for label in labels)
+    numbered = all(len(label) == 1 or label.isdecimal() for label in labels)
+    return len(labels) > 1 and (named or numbered or bool(options.standard_gear))
+
+
+def _refuse_larger_total(
+    table: Table, catches: list[str], totals: list[str], values: dict[str, Floats]
+) -> None:
+    """The rest may be in a column such as `Other`, or in none."""
+    parts = np.nan_to_num([values[name] for name in catches])
+    summed = parts.sum(0)
+    for name in totals:
+        whole = values[name]
+        beyond = whole > (1 + _TOLERANCE) * summed + (steps(whole) + steps(parts).sum(0)) / 2
+        in_kilograms = np.allclose(whole[beyond], 1000 * summed[beyond], rtol=0.02)
+        if not says_total(split_unit(name)[0]) or in_kilograms or not beyond.any():
+            continue
+        if differ(map(unit_of, [name, *catches])):
+            continue
+        i = int(np.argmax(beyond))
+        raise InputError(
+            f"{quoted(name)} is {whole[i]:g}, but {listing(map(quoted, catches))} add up to "
+            f"only {summed[i]:g}.",
+            f"If it is the whole catch, give --catch-column {quoted(name)}; "
+            f"if not, --ignore-column {quoted(name)}.",
+            table.place(i, name),
+        )
 
 
 def _doubt(
@@ -57,7 +103,7 @@ def _doubt(
     values: dict[str, Floats],
 ) -> None:
     catch = catches[0]
-    if discards and all(known.LANDINGS.intersection(words(name)) for name in catches):
+    if discards and any(known.LANDINGS.intersection(words(name)) for name in catches):
         in_one_unit = "put them in one unit and " * differ(map(unit_of, catches + discards))
         layout.warnings.append(
             f"{quoted(discards[0])} is not counted in the catch. If those fish die, {in_one_unit}"
@@ -75,6 +121,11 @@ def _doubt(
 def _is_discards(header: str) -> bool:
     is_amount = measure_heading(header).role in (Role.UNKNOWN, Role.CATCH)
     return is_amount and bool(known.DISCARDS.intersection(words(header)))
+
+
+def _is_other_gears(header: str) -> bool:
+    found = set(words(header)) - known.GEAR - known.WEIGHT_UNITS
+    return bool(found) and found <= known.OTHER
 
 
 def _is_amount(header: str) -> bool:

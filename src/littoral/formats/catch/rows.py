@@ -46,7 +46,10 @@ def tidied(layout: Layout, options: ReadOptions) -> Table:
     # In a plain yearly table a blank year is a fault, not a repeat of the one above.
     if layout.labels or label_role(layout.year) is Role.DATE:
         names.append(layout.year)
-    table = filled_down(table, names)
+    gear = layout.labels.get(Role.GEAR)
+    table = filled_down(table, (name for name in names if name != gear))
+    if gear and not _has_unnamed_gear(table, layout, gear):
+        table = filled_down(table, [gear])
     plain = {cell: _year_of_total(cell) for cell in set(table.columns[layout.year])}
     years = [plain[cell] for cell in table.columns[layout.year]]
     table = replace(table, columns=table.columns | {layout.year: years})
@@ -54,6 +57,16 @@ def tidied(layout: Layout, options: ReadOptions) -> Table:
         table = table.noting(f"Seasons with two digits are read as starting in {spans(seasons)}.")
     read = (name for measure in layout.measures for name in measure.addends or (measure.column,))
     return without_footnotes(table, read)
+
+
+def _has_unnamed_gear(table: Table, layout: Layout, gear: str) -> bool:
+    """Whether the blanks are no merged cells: filled in, each would duplicate the row above."""
+    gears = table.columns[gear]
+    names = [layout.year, *layout.labels.values()]
+    names += [name for name in layout.unread if 2 * len(set(table.columns[name])) <= len(table)]
+    keys = list(zip(*(table.columns[name] for name in names if name != gear), strict=True))
+    blanks = [i for i in range(1, len(table)) if gears[i] == ""]
+    return all(gears[i - 1] != "" and keys[i] == keys[i - 1] for i in blanks)
 
 
 def select_rows(table: Table, layout: Layout, options: ReadOptions) -> Table:

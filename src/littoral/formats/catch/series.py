@@ -32,6 +32,10 @@ class Series:
     time: float | None = None
     scale: str | None = None
     from_records: bool = False
+    inclusive: bool = False
+    """It includes another column of catch, and must not be added to it."""
+    block: str | None = None
+    """As in the table that it came from."""
     values: dict[int, float] = field(default_factory=dict)
     places: dict[int, tuple[Origin, int]] = field(default_factory=dict)
 

@@ -20,6 +20,7 @@ from littoral.formats.catch.grain import (
 )
 from littoral.formats.catch.headings import Role, error_scale, index_name, is_cpue, unit_of
 from littoral.formats.catch.layout import Layout, Measure
+from littoral.formats.catch.remarks import year_remarks
 from littoral.formats.catch.series import MOST_GEARS, Draft, Series, negative, too_many
 from littoral.formats.tables.cells import quoted
 from littoral.formats.tables.numbers import Numbers
@@ -108,6 +109,7 @@ class StockReader:
         series.is_cpue = role is Role.INDEX and is_cpue(header)
         series.scale = error_scale(header) if role is Role.ERROR else None
         series.from_records = self.grain is Grain.RECORDS
+        series.inclusive, series.block = header == self.layout.inclusive, table.block
         if gear:
             series.name = f"{series.name} {gear}"
             series.label = f"{measure.label} {gear}" if role is Role.ERROR else gear
@@ -156,6 +158,7 @@ class StockReader:
 
     def _add_doubts(self, draft: Draft, rows: list[int]) -> None:
         table = self.calendar.table
+        draft.warnings += year_remarks(table, self.layout.year, rows, self.grain is Grain.YEARS)
         if column := self.layout.labels.get(Role.SPECIES):
             counts = Counter(self.calendar.other_labels[column][row] for row in rows)
             if len(counts) > 1:

@@ -12,12 +12,19 @@ from littoral.formats.catch.grain import (
 from littoral.formats.catch.headings import Role
 from littoral.formats.catch.layout import Layout, Measure
 from littoral.formats.catch.options import ReadOptions
+from littoral.formats.catch.overlaps import doubt_additions
 from littoral.formats.catch.removals import settle_removals
 from littoral.formats.catch.rows import label_texts, select_rows, tidied
 from littoral.formats.catch.series import MOST_STOCKS, Draft, too_many
 from littoral.formats.catch.stock_rows import StockReader, grouped
 from littoral.formats.catch.totals import without_grand_totals, without_subtotals
-from littoral.formats.catch.trips import find_trips, once_per_trip, shared_out
+from littoral.formats.catch.trips import (
+    doubt_shared_numbers,
+    find_trips,
+    once_per_fate,
+    once_per_trip,
+    shared_out,
+)
 from littoral.formats.tables.cells import Table, quoted
 from littoral.formats.tables.numbers import Numbers, read_numbers
 
@@ -34,6 +41,7 @@ def read_table(
     table = without_grand_totals(tidied(layout, options), layout, options)
     table = without_subtotals(select_rows(table, layout, options), layout, options)
     table = settle_removals(table, layout, options)
+    doubt_additions(table, layout, options.decimal)
     calendar = find_calendar(table, layout)
     if _species_are_stocks(layout, calendar, options):
         layout.labels[Role.STOCK] = layout.labels.pop(Role.SPECIES)
@@ -44,7 +52,8 @@ def read_table(
         notes.append(f"The {len(table):,} rows are summed by year.")
     numbers = {m: _read_measure(table, m, options.decimal, notes) for m in layout.measures}
     if grain is Grain.RECORDS:
-        _count_trips(numbers, layout, calendar, calendar.is_daily and count_trips)
+        are_trips = calendar.is_daily or Role.TRIP in layout.labels
+        _count_trips(numbers, layout, calendar, are_trips and count_trips)
     notes += layout.notes
     reader = StockReader(layout, calendar, grain, numbers)
     groups = grouped(stocks, range(len(table)))
@@ -64,11 +73,14 @@ def _count_trips(
     trip = layout.labels.get(Role.TRIP)
     ones = np.ones(len(calendar.table))
     landed = np.fmax.reduce([numbers[m].values for m in layout.having(Role.CATCH)] or [ones])
-    for measure in layout.having(Role.EFFORT) if trip else ():
-        effort = once_per_trip(numbers[measure].values, measure.column, landed, layout, calendar)
+    once = once_per_trip if trip else once_per_fate
+    for measure in layout.having(Role.EFFORT):
+        effort = once(numbers[measure].values, measure.column, landed, layout, calendar)
         numbers[measure] = Numbers(effort, numbers[measure].faults)
     if as_effort:
         trips = find_trips(layout, calendar, by_day=False) if trip else []
+        if trips:
+            doubt_shared_numbers(trips, layout, calendar)
         numbers[Measure("records", Role.EFFORT, "")] = Numbers(shared_out(ones, trips, landed), {})
         each = quoted(trip) if trip else "landing record"
         layout.notes.append(f"There is no column of effort, so each {each} counts as one trip.")

@@ -4,7 +4,7 @@ import numpy as np
 
 from littoral.core.errors import InputError
 from littoral.core.names import name_key
-from littoral.formats.catch.headings import Role, names_a_gear
+from littoral.formats.catch.headings import Role, names_a_gear, suggests_total
 from littoral.formats.catch.options import ReadOptions
 from littoral.formats.catch.series import Draft, Series
 from littoral.formats.catch.sums import compare_columns
@@ -54,6 +54,16 @@ def drop_unnamed_total(draft: Draft, options: ReadOptions) -> bool:
         f"{quoted(whole.name)} is the sum of the other catches, "
         f"so this is left out: {listing(quoted(series.name) for series in unused)}."
     )
+    if not suggests_total(whole.label):
+        keep = f"--standard-gear {quoted(whole.label)}"
+        if draft.having(Role.EFFORT) and not by_gear:
+            # One effort needs one catch.
+            keep = f'--catch-column "{"+".join(catch.name for catch in catches)}"'
+        draft.warnings.append(
+            f"{quoted(whole.name)} equals the sum of the other catches, so it is taken for their "
+            'total and not added. If it is a total, call it "Total catch". Only if it is a part '
+            f"of the catch, keep it with {keep}."
+        )
     return True
 
 

@@ -6,7 +6,7 @@ from littoral.core.arrays import Flags, Floats
 from littoral.core.errors import InputError
 from littoral.core.names import name_key
 from littoral.formats.catch.grand_totals import grand_totals
-from littoral.formats.catch.headings import Role
+from littoral.formats.catch.headings import Role, suggests_total
 from littoral.formats.catch.hidden_totals import hidden_totals
 from littoral.formats.catch.layout import Layout, find_column
 from littoral.formats.catch.options import ReadOptions
@@ -42,7 +42,7 @@ def without_subtotals(table: Table, layout: Layout, options: ReadOptions) -> Tab
     try:
         hidden = hidden_totals(rows, parts, _vouched(rows, options))
         parts[list(hidden)] = np.nan
-        totals = hidden | _stated(rows, parts, layout)
+        totals = hidden.keys() | _stated(rows, parts, layout)
     except InputError:
         # A part that is not a number is the likelier cause of a total that does not add up.
         for measure in layout.having(Role.CATCH):
@@ -50,6 +50,7 @@ def without_subtotals(table: Table, layout: Layout, options: ReadOptions) -> Tab
                 read_numbers(table, name, options.decimal).checked()
         raise
     _doubt_rows_of_no_period(rows, parts, layout)
+    _doubt_named_totals(rows, hidden, layout)
     if not totals:
         return table
     is_total = np.isin(np.arange(len(table)), list(totals))
@@ -127,6 +128,27 @@ def _given_only_in(these: Flags, rows: LabelledRows, layout: Layout) -> list[str
         if (here & ~elsewhere & (np.bincount(years, ~these) > 0)).any():
             found.append(quoted(name))
     return found
+
+
+def _doubt_named_totals(rows: LabelledRows, hidden: dict[int, str], layout: Layout) -> None:
+    """A country with a fixed half of the quota, or one of two sexes, also equals the rest."""
+    varied = (name for name, texts in rows.labels.items() if len(set(texts)) > 1)
+    usual = next((name for name in varied if name != rows.period), "")
+    first: dict[tuple[str, str], int] = {}
+    for i, column in hidden.items():
+        if (column := column or usual) and not rows.no_period[i]:
+            first.setdefault((column, rows.labels[column][i]), i)
+    for (column, label), i in first.items():
+        if label and not suggests_total(label):
+            parts = [text for text in dict.fromkeys(rows.labels[column]) if text]
+            parts = [text for text in parts if not suggests_total(text)]
+            flags = " ".join(f"--where {quoted(f'{column}={text}')}" for text in parts[:8])
+            layout.warnings.append(
+                f"{quoted(label)} in column {quoted(column)} equals the sum of the other rows, "
+                f"so it is taken for their total and not added ({rows.table.place(i)}). "
+                f'If it is a total, call it "Total". If it is a part of the catch, name every '
+                f"part to keep it: {flags}{' and so on' * (len(parts) > 8)}."
+            )
 
 
 def _doubt_rows_of_no_period(rows: LabelledRows, parts: Floats, layout: Layout) -> None:

@@ -1,5 +1,6 @@
 """A trip's effort counts once, however many rows its catch takes."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -8,11 +9,16 @@ from littoral.core.arrays import Floats
 from littoral.formats.catch import vocabulary as known
 from littoral.formats.catch.grain import Calendar
 from littoral.formats.catch.headings import Role
-from littoral.formats.catch.layout import Layout
+from littoral.formats.catch.layout import Layout, holds_numbers
 from littoral.formats.catch.rows import label_texts
-from littoral.formats.tables.cells import quoted
+from littoral.formats.tables.cells import Cell, as_text, quoted
 from littoral.formats.tables.numbers import is_missing
-from littoral.formats.tables.words import words
+from littoral.formats.tables.words import split_unit, words
+
+_DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_OF_THE_CATCH = (
+    known.WITHIN_TRIP | known.SPECIES | known.HAUL | known.DISCARDS | known.MONEY | known.WEIGHT
+) | (known.WEIGHT_UNITS | known.PER | known.CATCH)
 
 
 def find_trips(layout: Layout, calendar: Calendar, by_day: bool) -> list[list[int]]:
@@ -29,6 +35,60 @@ def find_trips(layout: Layout, calendar: Calendar, by_day: bool) -> list[list[in
         if not is_missing(table.columns[column][row]):
             trips.setdefault(key, []).append(row)
     return [rows for rows in trips.values() if len(rows) > 1]
+
+
+def doubt_shared_numbers(trips: list[list[int]], layout: Layout, calendar: Calendar) -> None:
+    """Any column that differs within a trip may name boats that number their trips alike."""
+    table, trip = calendar.table, quoted(layout.labels[Role.TRIP])
+    for name in layout.unread:
+        if name in layout.ignored or not _may_name_boats(name, table.columns[name]):
+            continue
+        texts = label_texts(table, name)
+        if mixed := [rows for rows in trips if len({texts[row] for row in rows} - {""}) > 1]:
+            layout.warnings.append(
+                f"Rows with the same {trip} count as one trip though they differ in "
+                f"{quoted(name)}, first at {table.place(mixed[0][0])}. If they are different "
+                f'trips, effort is too low: add "vessel" to that header. If not, give '
+                f"--ignore-column {quoted(name)}."
+            )
+
+
+def _may_name_boats(header: str, cells: list[Cell]) -> bool:
+    found = set(words(split_unit(header)[0])) - known.FILLERS - known.IDENTIFIER - known.NUMBERED
+    if found and found <= _OF_THE_CATCH:
+        return False
+    if not holds_numbers(cells):
+        return True
+    # Measurements have decimals, and row numbers never repeat.
+    texts = {as_text(cell) for cell in cells}
+    return len(texts) < len(cells) and not any(map(_DECIMAL.fullmatch, texts))
+
+
+def once_per_fate(
+    effort: Floats, name: str, landed: Floats, layout: Layout, calendar: Calendar
+) -> Floats:
+    """What was landed and what was discarded were caught with the same effort."""
+    labels = dict(calendar.other_labels)
+    column = next((n for n, texts in labels.items() if any(map(_is_discards, set(texts)))), None)
+    if column is None:
+        return effort
+    fates = labels.pop(column)
+    stocks = label_texts(calendar.table, layout.labels.get(Role.STOCK))
+    parts = (calendar.years, calendar.parts, calendar.gears, stocks, effort.tolist())
+    alike: dict[Hashable, list[int]] = {}
+    for row, key in enumerate(zip(*parts, *labels.values(), strict=True)):
+        if effort[row] > 0:
+            alike.setdefault(key, []).append(row)
+    same = [rows for rows in alike.values() if 1 < len(rows) == len({fates[row] for row in rows})]
+    if same:
+        layout.notes.append(
+            f"{quoted(name)} is counted once where it is repeated for each {quoted(column)}."
+        )
+    return shared_out(effort, same, landed)
+
+
+def _is_discards(label: str) -> bool:
+    return not known.DISCARDS.isdisjoint(words(label))
 
 
 def shared_out(effort: Floats, trips: list[list[int]], landed: Floats) -> Floats:
@@ -52,6 +112,7 @@ def once_per_trip(
             f"{quoted(name)} is counted once for each {trip}, not once for each of its rows "
             f"({len(same):,} trips have several)."
         )
+        doubt_shared_numbers(same, layout, calendar)
         if differing:
             layout.warnings.append(
                 f"{quoted(name)} differs between the rows of {len(differing):,} of the trips and "

@@ -17,6 +17,12 @@ LANDINGS = vocabulary(
 DISCARDS = vocabulary(
     "discard discards discarded buangan descarte descartes rejet rejets rejeicoes"
 )
+INCLUDING = vocabulary("incl including inc includes with plus + termasuk con com avec compris")
+WHOLE = vocabulary(
+    "all both whole entire everywhere combined overall aggregate pooled semua seluruh gabungan "
+    "todo toda todos todas ambos conjunto tous toutes ensemble geral gesamt"
+)
+OTHER = vocabulary("other others lain lainnya otro otros otra otras autre autres outros outras")
 INCIDENTAL = vocabulary("incidental incidentales acompanante sampingan accessoire accessoires")
 VALUE = vocabulary("value values obs amount quantity nilai valor cantidad valeur quantite")
 WEIGHT = vocabulary(
@@ -71,6 +77,10 @@ DERIVED = vocabulary(
     "ln log lower upper lwr upr ci lci uci lcl ucl cumulative cum target limit fpi percent pct % "
     "proportion share variance var lestari optimum opt"
 )
+BOUNDS = vocabulary(
+    "lo hi low high min max minimum maximum lb ub lcb ucb bound inf sup inferior superior "
+    "inferieure superieure bawah atas batas"
+)
 AVERAGE = vocabulary("mean average avg rata promedio medio media moyen moyenne")
 IDENTIFIER = vocabulary("id code kode codigo name nama nombre nom nome nomor")
 TREATMENT = vocabulary(
@@ -93,6 +103,12 @@ TRIP = vocabulary("trip voyage viaje marea maree sortie viagem")
 TRIP_ID = vocabulary("tripid tripno")
 NUMBERED = vocabulary("no nr num number numero n ref key")
 VESSEL = vocabulary("vessel boat kapal perahu barco embarcacion buque navire bateau embarcacao")
+WITHIN_TRIP = vocabulary(
+    "grade size category class sex market commercial product presentation condition fate length "
+    "buyer remark remarks note notes comment comments ukuran mutu kategori keterangan talla "
+    "categoria sexo taille categorie calibre tamanho"
+)
+"""What may differ between the rows of one trip."""
 HAUL = vocabulary("haul tow set lance trait setting")
 DAY = vocabulary("day hari dia jour")
 UNIT = vocabulary("unit units satuan unidad unidades unite unidade")

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from littoral.formats.tables.cells import Row
+from littoral.formats.tables.cells import Row, as_text
 from littoral.formats.tables.times import is_time_heading
 from littoral.formats.tables.words import words
 
@@ -23,6 +23,14 @@ def side_by_side(header: list[str], rows: list[Row]) -> list[slice]:
         edges = list(range(0, len(header) + 1, width))
     blocks = [slice(*pair) for pair in pairwise(edges)]
     return blocks if all(sum(map(bool, header[block])) > 1 for block in blocks) else []
+
+
+def block_titles(above: list[Row], blocks: list[slice]) -> list[str]:
+    """What stands over each block. A title over only one of them is that of the whole sheet."""
+    rows = [row.cells for row in above if not any(map(is_time_heading, row.cells))]
+    lines = [[" ".join(filter(None, map(as_text, cells[b]))) for b in blocks] for cells in rows]
+    lines = [line for line in lines if sum(map(bool, line)) > 1]
+    return [" ".join(line[i] for line in lines).strip() for i in range(len(blocks))]
 
 
 def _column(rows: list[Row], i: int) -> tuple[object, ...]:

@@ -73,6 +73,8 @@ class Table:
     """Lone texts between the rows, which may mean that the rows are about different things."""
     moved: Mapping[tuple[str, int], int] = field(default_factory=dict)
     """The file's row for a cell that was brought from another, by its column and its row here."""
+    block: str | None = None
+    """If it is one of several side by side, its own title or ""."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from littoral.core.errors import InputError
-from littoral.formats.tables.abreast import side_by_side
+from littoral.formats.tables.abreast import block_titles, side_by_side
 from littoral.formats.tables.cells import Cell, Grid, Origin, Row, Table, as_text
 from littoral.formats.tables.delimited import is_comment
 from littoral.formats.tables.headers import Recogniser, find_header
@@ -27,6 +27,8 @@ class _Block:
 
     header: list[str]
     rows: list[Row]
+    above: list[Row]
+    title: str | None = None
     left_out: list[int] = field(default_factory=list)
     subtitles: list[str] = field(default_factory=list)
 
@@ -45,7 +47,7 @@ def find_tables(grid: Grid, is_known: Recogniser) -> list[Table]:
         header = find_header(above, is_known)
         current = blocks[-1] if blocks else None
         if header and (current is None or _starts_anew(header, current)):
-            blocks.append(_Block(_over_row_names(header, rows, grid.origin), rows))
+            blocks.append(_Block(_over_row_names(header, rows, grid.origin), rows, above))
         elif current:
             current.left_out += [row.number for row in above]
             if _continues(rows, current):
@@ -71,10 +73,10 @@ def _apart(block: _Block, origin: Origin) -> list[_Block]:
             [row for row in block.rows if not _is_footer(row, None)], block.header, origin
         )
     found = []
-    for columns in parts:
+    for columns, title in zip(parts, block_titles(block.above, parts), strict=True):
         rows = [Row(row.number, row.cells[columns]) for row in block.rows]
         if rows := [row for row in rows if _has_values(row.cells)]:
-            found.append(replace(block, header=block.header[columns], rows=rows))
+            found.append(replace(block, header=block.header[columns], rows=rows, title=title))
     return found or [block]
 
 
@@ -188,7 +190,8 @@ def _table(block: _Block, origin: Origin) -> Table:
             unnamed.add(name)
         columns[f"{name} #{i + 1}" if name in columns else name] = cells
     numbers = [row.number for row in rows]
-    return Table(origin, columns, numbers, frozenset(unnamed), tuple(notes), tuple(block.subtitles))
+    table = Table(origin, columns, numbers, frozenset(unnamed), tuple(notes))
+    return replace(table, subtitles=tuple(block.subtitles), block=block.title)
 
 
 def _check_widths(rows: list[Row], header: list[str], origin: Origin) -> list[str]:
