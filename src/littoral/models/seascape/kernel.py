@@ -17,17 +17,10 @@ from littoral.core.lanes.values import Count, Lanes
 from littoral.models.seascape.grid import WIDTH
 
 # Each is [field, row, position].
-FIELDS = (
-    "biomass",
-    "per_share",
-    "search",
-    "exposure",
-    "leaving",
-    "fishing",
-    "supply",
-    "food",
-    "sent",
-)
+FIELDS = ("biomass", "fishing", "food", "sent")
+# These seldom change, and are kept as [block, row, field, lane] to be read in one stream.
+STEADY = ("per_share", "search", "exposure", "leaving", "supply")
+SCRATCH_ITEMS = 5
 # [row, constant].
 CONSTANTS = (
     *("per_biomass", "efficiency", "unassimilated", "imported_food", "import_vulnerability"),
@@ -59,22 +52,27 @@ def coral_growth(algae: Any, limit: Any) -> Any:
 
 class _Writer:
     def __init__(self) -> None:
-        self.function = function = Function("advance", WIDTH, arrays=11, counts=6)
+        self.function = function = Function("advance", WIDTH, arrays=12, counts=6)
         self.fields, self.planes, self.constants, self.settings, self.work = function.arrays[:5]
-        self.blocks, self.offsets, self.first, self.prey, self.links, self.routes = function.arrays[
-            5:
-        ]
+        self.blocks, self.offsets, self.first, self.prey, self.links = function.arrays[5:10]
+        self.routes, self.steady = function.arrays[10:]
         self.groups, self.size, self.block_count, self.detritus_count, self.steps, self.random = (
             function.counts
         )
         self.dt = self.settings.shared(SETTINGS.index("dt"))
-        self.at = function.count(0)
+        self.at = self.block = function.count(0)
 
     def field(self, name: str, row: Count) -> Count:
         return ((self.groups + 1) * FIELDS.index(name) + row) * self.size + self.at
 
     def get(self, name: str, row: Count) -> Lanes:
+        if name in STEADY:
+            return self.steady[self.packed(name, row)]
         return self.fields[self.field(name, row)]
+
+    def packed(self, name: str, row: Count, ahead: int = 0) -> Count:
+        rows = (self.block + ahead) * (self.groups + 1) + row
+        return (rows * len(STEADY) + STEADY.index(name)) * WIDTH
 
     def plane(self, name: str, direction: Count | int = 0) -> Count:
         return self.size * (self.function.count(direction) + PLANES[name]) + self.at
@@ -83,18 +81,18 @@ class _Writer:
         return self.constants.shared(row * len(CONSTANTS) + CONSTANTS.index(name))
 
     def scratch(self, row: Count, item: int) -> Count:
-        """Per group and lane: 0 predation per head, 1 what flows in, 2 biomass, 3 exposure."""
-        return (row * 4 + item) * WIDTH
+        """Per group and lane: 0 predation per head, 1 inflow, 2 biomass, 3 exposure, 4 food."""
+        return (row * SCRATCH_ITEMS + item) * WIDTH
 
     def write(self) -> Function:
         function = self.function
         with function.repeat(self.steps) as step:
             with function.repeat(self.block_count) as block:
-                self.at = self.blocks.whole(block)
+                self.at, self.block = self.blocks.whole(block), block
                 with function.when(function.count(0) < self.random):
                     self._draw_shares(step)
                 nitrogen, slowing = self._water()
-                self._feed()
+                self._feed(step)
                 self._grow(nitrogen, slowing)
             with function.repeat(self.groups + 1) as row:
                 self._arrive(row)
@@ -136,13 +134,15 @@ class _Writer:
         )
         return nitrogen, (crowding > 1).choose(coral_growth(crowding, limit), 1)
 
-    def _feed(self) -> None:
+    def _feed(self, step: Count) -> None:
         function = self.function
         with function.repeat(self.groups) as group:
             # A large map outgrows the cache, and these are too many streams for it to foresee.
             with function.when(function.count(_CACHED_VALUES) < self.groups * self.size):
-                for name in FIELDS:
+                for name in ("biomass", "fishing", "sent"):
                     self.fields.prefetch(self.field(name, group) + WIDTH)
+                for name in STEADY:
+                    self.steady.prefetch(self.packed(name, group, ahead=1))
             size, search = self.work[self.scratch(group, 2)], self.get("search", group)
             relative, hunting = size * self.get("per_share", group), size * search
             x = self.constant("import_vulnerability", group)
@@ -156,7 +156,9 @@ class _Writer:
                 pressure = self.links.shared(link * 2) * hunting * x / (x - 1 + relative)
                 self.work[self.scratch(prey, 0)] += pressure
                 food.value += pressure * self.work[self.scratch(prey, 2)]
-            self.fields[self.field("food", group)] = food.value
+            self.work[self.scratch(group, 4)] = food.value
+            with function.when(self.steps < step + 2):
+                self.fields[self.field("food", group)] = food.value
             waste, discarded = (
                 self.constant("unassimilated", group) * food.value,
                 self.get("fishing", group) * size,
@@ -171,7 +173,7 @@ class _Writer:
 
     def _grow(self, nitrogen: Lanes, slowing: Lanes) -> None:
         with self.function.repeat(self.groups) as group:
-            size, food = self.work[self.scratch(group, 2)], self.get("food", group)
+            size, food = self.work[self.scratch(group, 2)], self.work[self.scratch(group, 4)]
             per_biomass, ratio = (
                 self.constant("per_biomass", group),
                 self.constant("production_ratio", group),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from littoral.core.arrays import Flags, Floats
+from littoral.core.arrays import Flags, Floats, aligned_zeros
 from littoral.core.errors import InputError
 from littoral.models.foodweb.balance import Accounts
 from littoral.models.foodweb.rates import Web, balanced_food
@@ -15,6 +15,8 @@ from littoral.models.seascape.kernel import (
     FIELDS,
     PLANE_COUNT,
     PLANES,
+    SCRATCH_ITEMS,
+    STEADY,
     coral_growth,
     seascape_program,
 )
@@ -49,10 +51,11 @@ class Sea:
         values: Mapping[str, float],
     ) -> None:
         self.site, self.grid, self.web, self._count = site, grid, web, len(web.biomass)
-        self.fields = dict(
-            zip(FIELDS, fields := np.zeros((len(FIELDS), self._count + 1, grid.size)), strict=True)
-        )
-        self._fields, self.planes = fields, np.zeros((PLANE_COUNT, grid.size))
+        rows = self._count + 1
+        self._fields = aligned_zeros(len(FIELDS), rows, grid.size)
+        steady = np.zeros((len(STEADY), rows, grid.size))
+        self.fields = dict(zip(FIELDS + STEADY, [*self._fields, *steady], strict=True))
+        self.planes = aligned_zeros(PLANE_COUNT, grid.size)
         self._constants = np.zeros((self._count + 1, len(CONSTANTS)))
         inside = site.preferred[:, site.water]
 
@@ -76,7 +79,10 @@ class Sea:
         self._settings = np.array(
             [0, values.get("coral limit", 2), values.get("random seed", 0), 0], float
         )
-        self.random, self._work = False, np.zeros(4 * WIDTH * self._count)
+        self.random, self._work = False, aligned_zeros(self._count, SCRATCH_ITEMS, WIDTH)
+        self._lanes = grid.blocks[:, None] + np.arange(WIDTH)
+        self._steady = aligned_zeros(len(grid.blocks), rows, len(STEADY), WIDTH)
+        self._steady[:] = steady[..., self._lanes].transpose(2, 1, 0, 3)
         self.absorbed = np.zeros(self._count)
         self.rebalance()
 
@@ -224,6 +230,7 @@ class Sea:
         supply, cells = self.fields["supply"][-1], self.grid.cells[outfalls[self.site.water]]
         supply[:] = self._background
         supply[cells] += load * TONNES_A_YEAR / self.nitrogen_per_cell / max(len(cells), 1)
+        self._steady[:, -1, STEADY.index("supply")] = supply[self._lanes]
 
     def advance(self, dt: float, steps: int) -> None:
         """With a dt of 0 this only brings the field `food` up to date."""
@@ -232,6 +239,7 @@ class Sea:
             "advance",
             *(self._fields, self.planes, self._constants, self._settings, self._work),
             *(grid.blocks, grid.offsets, self._indices, self.web.prey, self._links, self._routes),
+            self._steady,
             *(
                 self._count,
                 grid.size,

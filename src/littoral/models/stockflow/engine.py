@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from littoral.core.arrays import Floats
+from littoral.core.arrays import Floats, aligned_zeros
 from littoral.core.errors import InputError
 from littoral.core.model import SEED, Values
 from littoral.models.stockflow.definition import MAX_VARIABLES, Definition
@@ -164,9 +164,7 @@ class Engine:
 
 
 def workspace(layout: Layout, width: int, timeline: Timeline, span: int) -> Floats:
-    """Aligned to the cache's lines, since a vector that straddles two is slow to store."""
-    raw = np.zeros(layout.size * width + 8)
-    slots = raw[-raw.ctypes.data % 64 // 8 :][: layout.size * width].reshape(layout.size, width)
+    slots = aligned_zeros(layout.size, width)
     for name, value in (
         ("start_time", timeline.start),
         ("stop_time", timeline.stop),
