@@ -190,3 +190,8 @@ def test_drivers_in_the_wrong_units(tmp_path):
         path.write_text(f"Name,Fish\nPool code,3\nType,-6\n2000,{catch}\n2001,{catch}\n")
         run = littoral.run(chain() | {"time_series": str(path)})
         assert ("cannot give the catch" in said(run)) == warned
+
+
+def test_no_slip_makes_an_amount_negative():
+    sweep = littoral.sweep(TOY, {"a": (0.25, 9.25, 4)}, outcome="far")
+    assert sweep.to_dict()["best"]["worst_after_slip"] == pytest.approx(-(2.25**2))

@@ -68,6 +68,8 @@ class Grid:
             offsets, parameter = np.arange(-steps, steps + 1), model.parameters[name]
             values = axis[at] + offsets * (axis[1] - axis[0] if steps else 0)
             allowed = (values >= parameter.low) & (values <= parameter.high)
+            # A model's constants seldom state a limit, but no slip makes an amount negative.
+            allowed &= (values >= 0) | (axis.min() < 0)
             around[name] = values[allowed]
             inside[name] = ((at + offsets >= 0) & (at + offsets < len(axis)))[allowed]
         if all(flags.all() for flags in inside.values()):
