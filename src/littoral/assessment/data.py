@@ -29,6 +29,11 @@ class Index:
     def observed(self) -> Flags:
         return ~np.isnan(self.values)
 
+    @property
+    def is_just_effort(self) -> bool:
+        """It adds nothing to catch and effort, so a fit may observe the effort in its place."""
+        return self.from_effort and self.errors is None
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class CatchData:

@@ -8,14 +8,9 @@ from typing import TYPE_CHECKING, Any
 from littoral.core.errors import InputError
 from littoral.core.study import Study
 from littoral.explore.answer import Answer, frame
-from littoral.models.production.management import (
-    Mismanagement,
-    harvest_rates,
-    mismanagements,
-    stability,
-)
+from littoral.models.production.management import Mismanagement, mismanagements, stability
 from littoral.models.production.model import Patches
-from littoral.models.production.patches import Network, best_plan
+from littoral.models.production.patches import Network, best_plan, harvest_rates
 
 if TYPE_CHECKING:
     import pandas as pd

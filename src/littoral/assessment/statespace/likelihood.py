@@ -69,8 +69,7 @@ class Likelihood:
         self.times = [settings.timing(index) for index in self.indices]
         # Catch over effort would count the catch's error twice, so effort is then what is observed.
         self.effort_index = next(
-            (at for at, one in enumerate(self.indices) if one.from_effort and one.errors is None),
-            None,
+            (at for at, one in enumerate(self.indices) if one.is_just_effort), None
         )
         log_catch = np.log(np.where(data.catch > 0, data.catch, np.nan) / self.catch_scale)
         totals = [_total_rows(log_catch)]

@@ -7,7 +7,7 @@ import numpy as np
 from littoral.core.arrays import Floats
 from littoral.models.production.dynamics import follow
 from littoral.models.production.model import Patches
-from littoral.models.production.patches import Network, best_plan
+from littoral.models.production.patches import Network, best_plan, harvest_rates
 
 HORIZON_YEARS = 200
 INTENSITY_ERROR = 0.05
@@ -26,10 +26,6 @@ class Mismanagement:
     """As a share of MSY."""
     collapses: dict[str, float]
     """The year in which each lost patch goes."""
-
-
-def harvest_rates(escapement: Floats, harvest: Floats) -> Floats:
-    return harvest / np.where(harvest > 0, escapement, 1)
 
 
 def stability(network: Network, escapement: Floats, fishing: Floats) -> tuple[str, float]:

@@ -15,7 +15,7 @@ from littoral.core.parameters import ABOVE_ZERO, Parameter, Quantity
 from littoral.core.wording import figure, percent
 from littoral.models.production.curve import MAX_INTENSITY, GrowthCurve
 from littoral.models.production.dynamics import SAVES_PER_YEAR, follow
-from littoral.models.production.patches import Network, best_plan
+from littoral.models.production.patches import Network, best_plan, harvest_rates
 
 MAX_PATCHES = 200
 _RULES = ("effort", "catch")
@@ -72,13 +72,8 @@ class Patches(Model):
         )
         self._planned_for: Values | None = None
         for patch in patches:
-            self._spelled_out(
-                {
-                    f"{patch.name}.{key}": value
-                    for key in _RULES
-                    if not math.isnan(value := getattr(patch, key))
-                }
-            )
+            if not (math.isnan(patch.catch) or math.isnan(patch.effort)):
+                raise _fished_twice(patch.name)
         for parameter in self.parameters.values():
             if not math.isnan(parameter.value):
                 parameter.check(np.array([parameter.value]))
@@ -132,7 +127,7 @@ class Patches(Model):
         for name in self.names:
             keys = [f"{name}.{key}" for key in _RULES]
             if all(key in given for key in keys):
-                raise InputError("it has both a catch and an effort.", "Give one.", f'"{name}"')
+                raise _fished_twice(name)
             if any(key in given for key in keys):
                 unset |= dict.fromkeys(keys, math.nan)
         return unset | dict(given)
@@ -172,9 +167,7 @@ class Patches(Model):
         planned = np.isnan(catch) & np.isnan(effort)
         by_catch = np.asarray(values["rule"]) == _RULES.index("catch")
         quota = np.where(planned & by_catch, plan, np.nan_to_num(catch))
-        plan_effort = (
-            plan / np.where(plan > 0, aimed_at, 1) / self.each("catchability", believed, count)
-        )
+        plan_effort = harvest_rates(aimed_at, plan) / self.each("catchability", believed, count)
         effort = np.where(planned & ~by_catch, plan_effort, np.nan_to_num(effort))
         fishing = effort * self.each("catchability", values, count)
         start = np.where(np.isnan(start), escapement, start)
@@ -200,6 +193,10 @@ class Patches(Model):
         }
         wanted = {name: tracks[name] for name in series}
         return Runs(outcomes, course.too_fast.astype(float), np.zeros(count), course.time, wanted)
+
+
+def _fished_twice(patch: str) -> InputError:
+    return InputError("it has both a catch and an effort.", "Give one.", f'"{patch}"')
 
 
 def _patch_parameters(patch: Patch) -> list[Parameter]:

@@ -64,6 +64,10 @@ def best_plan(network: Network) -> tuple[Floats, Floats]:
     return sizes, np.where(harvests > 100 * _ROUNDING * network.curves.msy, harvests, 0.0)
 
 
+def harvest_rates(escapement: Floats, harvest: Floats) -> Floats:
+    return harvest / np.where(harvest > 0, escapement, 1)
+
+
 def _constrained_escapements(network: Network) -> Floats:
     """Yield and every catch are concave in the escapements, so a local optimum is the optimum."""
     from scipy.optimize import minimize

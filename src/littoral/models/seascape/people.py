@@ -44,7 +44,7 @@ class Sectors:
         self._start, self._evaluate, self._advance = (
             program.bound(name, *self._arrays) for name in ("start", "evaluate", "advance")
         )
-        self._program = program
+        self._program = program  # The bound calls do not keep its machine code alive.
         self._by_name = {name: layout.slots[node] for name, node in graph.variables.items()}
         self._readings = [layout.slots[graph.inputs[name]] for name in readings]
         self._guards = [layout.slots[node] for node, _ in graph.guards]

@@ -42,7 +42,7 @@ def summary(result: Assessment) -> list[Block]:
 def _notes(result: Assessment) -> tuple[str, ...]:
     data, settings = result.data, result.settings
     by_effort = settings.method == "state-space" and all(
-        index.from_effort and index.errors is None for index in data.indices
+        index.is_just_effort for index in data.indices
     )
     if settings.index_time is not None and (by_effort or settings.method == "schnute"):
         return (*data.notes, "--index-time plays no part: this fit uses each whole year's fishing.")
