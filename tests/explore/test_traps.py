@@ -195,3 +195,11 @@ def test_drivers_in_the_wrong_units(tmp_path):
 def test_no_slip_makes_an_amount_negative():
     sweep = littoral.sweep(TOY, {"a": (0.25, 9.25, 4)}, outcome="far")
     assert sweep.to_dict()["best"]["worst_after_slip"] == pytest.approx(-(2.25**2))
+    edge = littoral.optimize(
+        PULSED | {"auxiliaries": {"root": "SQRT(size)"}},
+        {"size": (0, 1)},
+        outcome="root",
+        minimize=True,
+        runs=400,
+    )
+    assert 0 <= edge.worst_after_slip <= 0.11

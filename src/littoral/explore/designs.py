@@ -67,9 +67,8 @@ class Grid:
         for (name, axis), at, steps in zip(self.axes.items(), places, reach, strict=True):
             offsets, parameter = np.arange(-steps, steps + 1), model.parameters[name]
             values = axis[at] + offsets * (axis[1] - axis[0] if steps else 0)
-            allowed = (values >= parameter.low) & (values <= parameter.high)
-            # A model's constants seldom state a limit, but no slip makes an amount negative.
-            allowed &= (values >= 0) | (axis.min() < 0)
+            low, high = _slip_limits(parameter, axis.min())
+            allowed = (values >= low) & (values <= high)
             around[name] = values[allowed]
             inside[name] = ((at + offsets >= 0) & (at + offsets < len(axis)))[allowed]
         if all(flags.all() for flags in inside.values()):
@@ -90,7 +89,7 @@ class Space:
         return len(self.parameters)
 
     def at(self, cube: Floats, beyond: bool = False) -> Points:
-        """`cube` has a row per point. With `beyond`, only a parameter's own limits hold it."""
+        """`cube` has a row per point. With `beyond` it may slip past the bounds."""
         values = {}
         for parameter, (low, high), share in zip(self.parameters, self.bounds, cube.T, strict=True):
             if parameter.discrete:
@@ -100,7 +99,7 @@ class Space:
             else:
                 value = low + share * (high - low)
             free = beyond and not parameter.discrete
-            limits = (parameter.low, parameter.high) if free else (low, high)
+            limits = _slip_limits(parameter, low) if free else (low, high)
             values[parameter.name] = np.clip(value, *limits)
         return Points(values)
 
@@ -120,6 +119,11 @@ class Space:
     def spread(self, count: int, seed: int) -> Floats:
         """The present point, then evenly scattered ones."""
         return np.vstack([self.present(), sobol(len(self), max(count - 1, 1), seed)])
+
+
+def _slip_limits(parameter: Parameter, lowest_tried: float) -> tuple[float, float]:
+    """A model's constants seldom state a limit, but no slip makes an amount negative."""
+    return max(parameter.low, 0 if lowest_tried >= 0 else -math.inf), parameter.high
 
 
 def _by_ratio(low: float, high: float) -> bool:
